@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: all test check lint bench
+
+all: .venv/installed
+	$(BIN)/python -m snakemake
+
+test: .venv/installed
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
+
+check: .venv/installed
+	$(BIN)/python -m snakemake check
+
+lint: .venv/installed
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/python -m snakemake --lint
+
+bench: .venv/installed
+	$(INSTALL) --editable ".[bench]"
+	$(BIN)/python -m benchmarks $(ROWS)
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stvlib needs Python 3.11 or newer: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable ".[dev]"
+	touch $@

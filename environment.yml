@@ -1,0 +1,18 @@
+# Kept in step with pyproject.toml by tests/test_packaging.py.
+name: stvlib
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - pip
+  - matplotlib-base>=3.9
+  - mpmath>=1.3
+  - numpy>=2.0
+  - pyyaml>=6.0
+  - scipy>=1.13
+  - snakemake>=9.0,<10
+  - sympy>=1.13
+  - tqdm>=4.66
+  - xarray>=2024.10

@@ -1,0 +1,92 @@
+"""Travelling waves of u_t + f(u)_x + L u_x = 0, where L is a Fourier multiplier.
+
+The names in `__all__` and the module `stvlib.classic` are the public interface.
+Everything else is internal and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from stvlib._version import __version__
+from stvlib.errors import (
+    ConvergenceError,
+    EarlyStopWarning,
+    InputError,
+    ResolutionWarning,
+    StorageError,
+    StvlibError,
+)
+
+if TYPE_CHECKING:
+    from stvlib.analysis.decay import fit_decay
+    from stvlib.analysis.spectra import spectrum
+    from stvlib.dynamics.evolve import evolve
+    from stvlib.equations.catalogue import equation
+    from stvlib.equations.equation import Equation
+    from stvlib.plots.branches import plot_branch, plot_wave
+    from stvlib.storage import load, save
+    from stvlib.waves.boundary import Const, Mean, Minimum
+    from stvlib.waves.branch import compute_branch
+    from stvlib.waves.highest import highest_wave
+    from stvlib.waves.solitary import solitary_wave
+    from stvlib.waves.switching import switch_branch
+    from stvlib.waves.wave import compute_wave, refine
+
+# Imported on first use, so that a job or a command pays only for the libraries it needs.
+_HOMES = {
+    "analysis.decay": ["fit_decay"],
+    "analysis.spectra": ["spectrum"],
+    "dynamics.evolve": ["evolve"],
+    "equations.catalogue": ["equation"],
+    "equations.equation": ["Equation"],
+    "plots.branches": ["plot_branch", "plot_wave"],
+    "storage": ["load", "save"],
+    "waves.boundary": ["Const", "Mean", "Minimum"],
+    "waves.branch": ["compute_branch"],
+    "waves.highest": ["highest_wave"],
+    "waves.solitary": ["solitary_wave"],
+    "waves.switching": ["switch_branch"],
+    "waves.wave": ["compute_wave", "refine"],
+}
+
+__all__ = [
+    "Const",
+    "ConvergenceError",
+    "EarlyStopWarning",
+    "Equation",
+    "InputError",
+    "Mean",
+    "Minimum",
+    "ResolutionWarning",
+    "StorageError",
+    "StvlibError",
+    "__version__",
+    "compute_branch",
+    "compute_wave",
+    "equation",
+    "evolve",
+    "fit_decay",
+    "highest_wave",
+    "load",
+    "plot_branch",
+    "plot_wave",
+    "refine",
+    "save",
+    "solitary_wave",
+    "spectrum",
+    "switch_branch",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "classic":
+        return import_module("stvlib.classic")
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"stvlib.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'stvlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

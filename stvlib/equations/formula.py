@@ -1,0 +1,179 @@
+"""Read a formula as people write it.
+
+The text is split into tokens and the SymPy expression is built node by node from a fixed
+list of operations, so no part of it is ever handed to `eval` or `sympify`.
+"""
+
+import re
+from collections.abc import Callable, Mapping
+
+import sympy
+
+from stvlib import limits
+from stvlib.errors import InputError, suggest
+
+FUNCTIONS: dict[str, Callable[[sympy.Expr], sympy.Expr]] = {
+    "abs": sympy.Abs,
+    "sqrt": sympy.sqrt,
+    "exp": sympy.exp,
+    "log": sympy.log,
+    "sin": sympy.sin,
+    "cos": sympy.cos,
+    "tan": sympy.tan,
+    "atan": sympy.atan,
+    "sinh": sympy.sinh,
+    "cosh": sympy.cosh,
+    "tanh": sympy.tanh,
+    "coth": lambda x: 1 / sympy.tanh(x),
+    "sech": lambda x: 1 / sympy.cosh(x),
+}
+RESERVED = {"k", "u", "pi", *FUNCTIONS}
+
+_TYPESET = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u00d7\u00b7\u22c5", "*")
+    | {"π": " pi ", "√": " sqrt "}
+)
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+    r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|[-+*/^()|])|(?P<other>\S)"
+)
+
+
+def parse(text: str, names: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    """The expression that `text` spells, with each of `names` replaced by its value."""
+    if len(text) > limits.MAX_FORMULA_LENGTH:
+        raise InputError(
+            f"The formula has {len(text)} characters; the limit is {limits.MAX_FORMULA_LENGTH}."
+        )
+    return _Parser(text, {"pi": sympy.pi, **names}).read()
+
+
+def number(name: str, value: object) -> float:
+    """A number, given as one or as a formula without variables, such as "2*pi"."""
+    if isinstance(value, str):
+        try:
+            return float(parse(value, {}))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return limits.real(name, value)
+
+
+class _Parser:
+    """Recursive descent, with Python's precedence and `^` for powers."""
+
+    def __init__(self, text: str, names: Mapping[str, sympy.Expr]) -> None:
+        self.text, self.names, self.depth = text, names, 0
+        plain = re.sub(
+            "⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+",
+            lambda match: f"^({match[0].translate(_SUPERSCRIPTS)})",
+            text.translate(_TYPESET),
+        )
+        if re.search(r"\d,\s*\d", plain):
+            raise self.error("it has a decimal comma. Write 0.5 for a number, [1, 2] for a list.")
+        found = [(str(match.lastgroup), match[0]) for match in _TOKEN.finditer(plain)]
+        self.tokens = [("end", ""), *reversed(found)]
+
+    def error(self, cause: str) -> InputError:
+        shown = self.text if len(self.text) <= 80 else self.text[:77] + "..."
+        return InputError(f"Cannot read {shown!r}: {cause}")
+
+    def unexpected(self) -> InputError:
+        kind, token = self.tokens[-1]
+        if kind == "end":
+            return self.error("it ends too early. Check its brackets and operators.")
+        return self.error(
+            f"unexpected {token!r}. Use numbers, names, + - * / ^, (...) and |...|, "
+            "with * between factors."
+        )
+
+    def take(self, *wanted: str) -> str | None:
+        return self.tokens.pop()[1] if self.tokens[-1][1] in wanted else None
+
+    def read(self) -> sympy.Expr:
+        value = self.sum()
+        if self.tokens[-1][0] != "end":
+            raise self.unexpected()
+        return value
+
+    def checked(self, value: sympy.Expr) -> sympy.Expr:
+        if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+            raise self.error("it is infinite. Look for a division by zero.")
+        if value.is_number:
+            approximate = value.evalf()
+            if not approximate.is_real:
+                raise self.error("it is complex. Only real formulas are allowed.")
+            if abs(approximate) > 1e300:
+                raise self.error("a number in it exceeds 1e300.")
+        return value
+
+    def sum(self) -> sympy.Expr:
+        value = self.product()
+        while sign := self.take("+", "-"):
+            value = value + self.product() if sign == "+" else value - self.product()
+        return self.checked(value)
+
+    def product(self) -> sympy.Expr:
+        value, divided = self.signed(), False
+        while True:
+            if sign := self.take("*", "/"):
+                divided = sign == "/"
+                value = value / self.signed() if divided else value * self.signed()
+            elif self.tokens[-1][0] == "name" and value.is_number:
+                if divided:
+                    raise self.error("a/bc is ambiguous. Write a/(b*c) or a/b*c.")
+                value = value * self.signed()
+            else:
+                return self.checked(value)
+
+    def signed(self) -> sympy.Expr:
+        self.depth += 1
+        if self.depth > limits.MAX_FORMULA_DEPTH:
+            raise self.error(f"it is nested deeper than the limit of {limits.MAX_FORMULA_DEPTH}.")
+        if sign := self.take("+", "-"):
+            value = self.signed() if sign == "+" else -self.signed()
+        else:
+            value = self.atom()
+            if self.take("**", "^"):
+                value = self.power(value, self.signed())
+        self.depth -= 1
+        return value
+
+    def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
+        # SymPy multiplies out exact powers, so their size is bounded before they are formed.
+        constant = abs(exponent.as_independent(*exponent.free_symbols, as_Add=True)[0])
+        inner = [abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_number]
+        digits = [max(abs(r.p), r.q).bit_length() for r in base.atoms(sympy.Rational)]
+        if constant * max([1, *inner]) > limits.MAX_EXPONENT or constant * sum(digits) > 10_000:
+            raise self.error(f"an exponent exceeds the limit of {limits.MAX_EXPONENT}.")
+        if exponent.is_Rational and exponent.q > 100:
+            exponent = sympy.Float(exponent, 30)  # exact high roots make SymPy factorise
+        return self.checked(base**exponent)
+
+    def closed_by(self, bracket: str) -> sympy.Expr:
+        value = self.sum()
+        if not self.take(bracket):
+            raise self.unexpected()
+        return value
+
+    def atom(self) -> sympy.Expr:
+        if self.take("("):
+            return self.closed_by(")")
+        if self.take("|"):
+            return sympy.Abs(self.closed_by("|"))
+        kind, token = self.tokens[-1]
+        if kind not in ("number", "name"):
+            raise self.unexpected()
+        self.tokens.pop()
+        if kind == "number":
+            if abs(int(token.lower().partition("e")[2] or 0)) > 300:
+                raise self.error(f"{token} is outside the range 1e-300 to 1e300.")
+            return sympy.Rational(token)
+        if token in self.names:
+            return self.names[token]
+        if token not in FUNCTIONS:
+            raise self.error(f"unknown name {token!r}. {suggest(token, [*self.names, *FUNCTIONS])}")
+        if not self.take("("):
+            raise self.error(f"{token} needs brackets, as in {token}(...).")
+        return self.checked(FUNCTIONS[token](self.closed_by(")")))

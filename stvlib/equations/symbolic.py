@@ -1,0 +1,150 @@
+"""Symbols and fluxes given as formulas: exact derivatives, limits in high precision."""
+
+import functools
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+from stvlib.equations import formula
+from stvlib.equations.parts import Flux, Function, Symbol, polynomial_flux
+from stvlib.errors import InputError
+
+Parameters = tuple[tuple[str, float], ...]
+
+_K = sympy.Symbol("k", nonnegative=True)
+_U = sympy.Symbol("u", real=True)
+_ARITHMETIC = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}
+_DIGITS = 2500
+
+
+def _compile(expression: sympy.Expr, library: Any, constant: Callable[[Any], Any]) -> Any:
+    """A function of one variable that walks `expression` with NumPy's or mpmath's functions."""
+    if expression.is_number:
+        value = constant(expression)
+        return lambda _: value
+    if expression.is_Symbol:
+        return lambda x: x
+    parts = [_compile(argument, library, constant) for argument in expression.args]
+    name = type(expression).__name__
+    if name in _ARITHMETIC:
+
+        def apply(*values: Any) -> Any:
+            return functools.reduce(_ARITHMETIC[name], values)
+    else:
+        alias = {"Abs": "fabs", "atan": "arctan" if library is np else "atan"}.get(name, name)
+        if not hasattr(library, alias):
+            raise InputError(f"{expression} is complex or not differentiable. Use a real formula.")
+        apply = getattr(library, alias)
+    if library is np:
+        return lambda x: apply(*[part(x) for part in parts])
+
+    def bounded(x: Any) -> Any:
+        # mpmath never overflows: it would work on exp(exp(1/k)) for ever.
+        value = apply(*[part(x) for part in parts])
+        if mpmath.mag(value) > 20 * _DIGITS:
+            raise OverflowError
+        return value
+
+    return bounded
+
+
+def _real(expression: sympy.Expr) -> float:
+    value = complex(expression)
+    if value.imag:
+        raise InputError("The formula is complex. Only real formulas are allowed.")
+    return value.real
+
+
+def _numeric(expression: sympy.Expr) -> Function:
+    function = _compile(expression, np, lambda c: np.float64(_real(c)))
+
+    def evaluate(x: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(x) + np.zeros_like(x)
+
+    return evaluate
+
+
+def _precise(expression: sympy.Expr, *points: str) -> list[Any] | None:
+    """Real values at `points`, with enough digits to survive cancellation; else None."""
+    with mpmath.workdps(_DIGITS):
+        function = _compile(expression, mpmath, lambda c: mpmath.mpf(c.evalf(_DIGITS)))
+        try:
+            values = [function(mpmath.mpf(point)) for point in points]
+        except (OverflowError, ZeroDivisionError):
+            return None
+    return values if all(isinstance(value, mpmath.mpf) for value in values) else None
+
+
+def _limit(expression: sympy.Expr, near: str, nearer: str) -> float | None:
+    values = _precise(expression, near, nearer)
+    if values is None:
+        return None
+    if abs(values[1]) < 1e-2 * abs(values[0]):
+        return 0.0
+    return float(values[1]) if abs(values[1] - values[0]) <= 1e-14 * abs(values[1]) else None
+
+
+def _parse(text: str, variable: sympy.Symbol, parameters: Parameters) -> sympy.Expr:
+    values = {name: sympy.Rational(repr(value)) for name, value in parameters}
+    return formula.parse(text, {variable.name: variable, **values})
+
+
+@functools.lru_cache(maxsize=256)
+def read_symbol(text: str, parameters: Parameters) -> Symbol:
+    alpha = _parse(text, _K, parameters)
+    return Symbol(
+        _numeric(alpha), _limit(alpha, "1e-150", "1e-300"), _limit(alpha, "1e300", "1e600")
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def read_flux(text: str, parameters: Parameters) -> Flux:
+    f = _parse(text, _U, parameters)
+    if (coefficients := _polynomial_coefficients(f)) is not None:
+        return polynomial_flux(coefficients)
+    at_zero = _limit(f, "1e-150", "1e-300")
+    if at_zero != 0:
+        raise Flux.not_zero_at_zero(at_zero)
+    slopes = {_limit(f / _U, f"{sign}1e-150", f"{sign}1e-300") for sign in "+-"}
+    linear = slopes.pop()
+    if slopes or linear is None:
+        raise InputError(
+            "The flux must be real and differentiable on both sides of u = 0. "
+            "Write a fractional power as u*|u|^p or |u|^p."
+        )
+    # Differencing f(2u) - 2 f(u) removes the linear part exactly, whatever its rounding.
+    doubled = f.xreplace({_U: 2 * _U}) - 2 * f
+    near, nearer = _precise(doubled, "1e-30", "1e-31") or (0, 0)
+    if not nearer or abs(nearer) < mpmath.mpf(10) ** (100 - _DIGITS):
+        raise Flux.no_nonlinear_part()
+    degree = round(float(mpmath.log10(abs(near / nearer))), 9)
+    leading = float(nearer / mpmath.mpf("1e-31") ** degree) / (2**degree - 2)
+    nonlinear = f - sympy.Float(linear, 17) * _U
+    value, slope = _numeric(nonlinear), _numeric(sympy.diff(nonlinear, _U))
+    return Flux(_zero_at_zero(value), _zero_at_zero(slope), linear, degree, leading)
+
+
+def _zero_at_zero(function: Function) -> Function:
+    """Formulas such as u^2*log|u| are 0/0 or 0*inf at the one point where the value is known."""
+    return lambda u: np.where(u == 0, 0.0, function(u))
+
+
+def _polynomial_coefficients(f: sympy.Expr) -> list[float] | None:
+    if not f.is_polynomial(_U) or _degree_bound(f) > 100:
+        return None
+    return [_real(c) for c in reversed(sympy.Poly(f, _U).all_coeffs())]
+
+
+def _degree_bound(f: sympy.Expr) -> int:
+    """The degree of a polynomial before cancellation, found without expanding it."""
+    if f.is_number or f.is_Symbol:
+        return int(f.is_Symbol)
+    if f.is_Pow:
+        return _degree_bound(f.base) * int(f.exp)
+    degrees = [_degree_bound(argument) for argument in f.args]
+    return sum(degrees) if f.is_Mul else max(degrees)
