@@ -1,0 +1,6 @@
+"""Numerical methods that know no wave equation."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]

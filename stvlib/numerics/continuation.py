@@ -1,0 +1,75 @@
+"""Adaptive pseudo-arclength continuation."""
+
+from typing import Protocol
+
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array
+from stvlib.numerics.cosine import resized
+from stvlib.numerics.newton import Problem
+from stvlib.numerics.segment import MAX_TURN, Point, Segment, correct, length
+
+MIN_STEP = 1e-9
+_MAX_CORRECTION = 0.1  # of the step's length
+
+
+class Guide(Protocol):
+    """What the caller knows about the curve and continuation does not."""
+
+    def longest_step(self, point: Point, metric: Array) -> float: ...
+
+    def larger_problem(self, state: Array) -> tuple[Problem, int] | None:
+        """A problem with more unknowns, appended to the state, and their number, if needed."""
+
+    def accept(self, segment: Segment) -> bool:
+        """Record a step, and say whether to go on. Raise ConvergenceError to have it halved."""
+
+
+def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
+    """Follow the curve from `point` until `guide` ends it. Raises if the steps vanish."""
+    behind: Segment | None = None
+    while True:
+        metric = problem.metric(point.state) if behind is None else behind.metric
+        step = min(step, guide.longest_step(point, metric))
+        if behind is None or step > 3 * behind.length:
+            direction = point.tangent / length(point.tangent, metric)
+            guess = point.state + step * direction
+        else:
+            s = 1 + step / behind.length
+            guess, direction = behind.state_at(s), behind.tangent_at(s)
+        try:
+            end = correct(problem, guess, direction, metric)
+            correction = length(end.state - guess, metric) / step
+            if correction > _MAX_CORRECTION:
+                raise ConvergenceError("the corrector left the branch")
+            while larger := guide.larger_problem(end.state):
+                problem, size = larger
+                point, behind = _extended(problem, point, size), None
+                metric = problem.metric(point.state)
+                end = correct(problem, resized(end.state, size), resized(end.tangent, size), metric)
+            segment = Segment(problem, point, end)
+            if segment.turn > MAX_TURN:
+                raise ConvergenceError("the branch turns too sharply")
+            if not guide.accept(segment):
+                return
+        except ConvergenceError:
+            step /= 2
+            if step < MIN_STEP:
+                raise
+            if behind is not None and step < behind.length / 16:
+                behind = None
+                point = correct(problem, point.state, point.tangent, metric, precise=True)
+            continue
+        point, behind = end, segment
+        # The turn grows like the step and the relative correction like its cube.
+        strain = max(
+            segment.turn / (0.4 * MAX_TURN), (10 * correction / _MAX_CORRECTION) ** (1 / 3)
+        )
+        step *= min(2.0, 1 / max(strain, 1e-3))
+
+
+def _extended(problem: Problem, point: Point, size: int) -> Point:
+    """`point` in a larger problem, where the determinant's sign has to be found anew."""
+    state, tangent = resized(point.state, size), resized(point.tangent, size)
+    normal = tangent * problem.metric(state) ** 2
+    determinant = problem.jacobian(state, normal, problem.weights(state)).determinant()
+    return Point(state, tangent, determinant[0] if determinant else 0.0)

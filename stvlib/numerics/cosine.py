@@ -1,0 +1,134 @@
+"""Even periodic functions, sampled at the midpoints t_j = pi (j + 1/2)/n of half a period.
+
+Coefficients are two-sided Fourier coefficients: phi(t) = a_0 + 2 sum_{l >= 1} a_l cos(l t).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import as_strided
+
+from stvlib.numerics import Array
+
+
+def nodes(n: int, period: float) -> Array:
+    return (np.arange(n) + 0.5) * (period / (2 * n))
+
+
+def to_values(coefficients: Array) -> Array:
+    return scipy.fft.idct(coefficients, norm="forward")
+
+
+def to_coefficients(values: Array) -> Array:
+    return scipy.fft.dct(values, norm="forward")
+
+
+def resized(vector: Array, size: int) -> Array:
+    """`vector` cut or padded with zeros. On coefficients this is spectral resampling."""
+    result = np.zeros(size)
+    result[: len(vector)] = vector[:size]
+    return result
+
+
+def evaluation_row(n: int, t: float) -> Array:
+    """The vector whose product with n coefficients is phi(t)."""
+    row = np.full(n, 2.0)
+    if t == np.pi:
+        row[1::2] = -2.0
+    elif t != 0:
+        row *= np.cos(t * np.arange(n))
+    row[0] = 1.0
+    return row
+
+
+def variance(coefficients: Array) -> float:
+    """The mean of (phi - mean phi)^2."""
+    return 2 * float(coefficients[1:] @ coefficients[1:])
+
+
+def tail(coefficients: Array) -> float:
+    """The largest coefficient in the top quarter, relative to the largest but the mean."""
+    sizes = np.abs(coefficients)
+    # Round-off in the mean sets a floor under the coefficients of a nearly flat function.
+    largest = max(sizes[1:].max(), 1e-3 * sizes[0])
+    return float(sizes[3 * len(sizes) // 4 :].max() / largest) if largest else 0.0
+
+
+def bandwidth(coefficients: Array, level: float) -> int:
+    """The highest mode whose coefficient exceeds `level` times the largest but the mean."""
+    sizes = np.abs(coefficients[1:])
+    return int(np.flatnonzero(sizes > level * sizes.max()).max(initial=0)) + 1
+
+
+def multiplication_matrix(factor: Array, size: int) -> Array:
+    """The leading block of multiplication at the nodes by the function with these coefficients.
+
+    It is Toeplitz plus Hankel. On the grid, mode n vanishes and mode n + j aliases to -(n - j).
+    """
+    if len(factor) < 2 * size:
+        factor = np.concatenate([factor, [0.0], -factor[:0:-1]])
+    line = np.concatenate([factor[size - 1 : 0 : -1], factor[: 2 * size - 1]])
+    stride, centre = line.strides[0], line[size - 1 :]
+    matrix = as_strided(centre, (size, size), (-stride, stride)) + as_strided(
+        centre, (size, size), (stride, stride)
+    )
+    matrix[:, 0] = factor[:size]
+    return matrix
+
+
+class Extrema(NamedTuple):
+    """The greatest and least values of the interpolant, and where in [0, pi] they are."""
+
+    top: float
+    top_at: float
+    bottom: float
+    bottom_at: float
+
+    @property
+    def height(self) -> float:
+        return self.top - self.bottom
+
+
+def extrema(coefficients: Array) -> Extrema:
+    samples = scipy.fft.dct(resized(coefficients, 2 * len(coefficients) + 1), type=1)
+    if (samples[1:] < samples[:-1]).all():
+        return Extrema(float(samples[0]), 0.0, float(samples[-1]), np.pi)
+    top, top_at = _maximum(coefficients, samples)
+    bottom, bottom_at = _maximum(-coefficients, -samples)
+    return Extrema(top, top_at, -bottom, bottom_at)
+
+
+def _maximum(coefficients: Array, samples: Array) -> tuple[float, float]:
+    """Polish, by Newton's method on phi', every sampled peak that could be the highest."""
+    last = len(samples) - 1
+    spacing = np.pi / last
+    mirrored = np.concatenate([samples[1:2], samples, samples[-2:-1]])
+    best = int(samples.argmax())
+    top = samples[best]
+    bend = 2 * samples - mirrored[:-2] - mirrored[2:]
+    rivals = np.flatnonzero(samples + bend / 4 >= top)
+    rivals = rivals[
+        (samples[rivals] >= mirrored[rivals]) & (samples[rivals] >= mirrored[rivals + 2])
+    ]
+    # Both ends are critical points already, and a ripple at round-off has nothing to add.
+    noise = 4e-16 * (abs(top) + abs(samples.min()))
+    rivals = rivals[(rivals > 0) & (rivals < last) & (bend[rivals] > noise)]
+    if len(rivals):
+        offsets = (mirrored[rivals + 2] - mirrored[rivals]) / (2 * bend[rivals])
+        estimates = samples[rivals] + bend[rivals] * offsets**2 / 2
+        keep = np.argsort(-estimates)[: max(2, 2**14 // len(coefficients))]
+        t = (rivals + offsets)[keep] * spacing
+        modes = np.arange(len(coefficients), dtype=float)
+        for _ in range(6):
+            waves = np.exp(1j * np.outer(t, modes))
+            slope = waves.imag @ (modes * coefficients)
+            curvature = waves.real @ (modes**2 * coefficients)
+            move = np.clip(slope / np.maximum(curvature, 1e-300), -spacing, spacing)
+            t -= move
+            if np.abs(move).max() < 1e-4 * spacing:
+                break
+        values = 2 * (waves.real @ coefficients) - coefficients[0] + slope * move
+        if values.max() > top:
+            return float(values.max()), float(t[values.argmax()])
+    return float(top), np.pi if best == last else best * spacing

@@ -1,0 +1,144 @@
+"""One step along a curve of solutions, and the special points inside it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array
+from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, Problem, newton
+
+MAX_TURN = 0.3  # radians between the tangents at the two ends of a step
+_CROSSING_WIDTH = 1e-3
+
+
+@dataclass(frozen=True)
+class Point:
+    """A solution, the direction of travel, and the Jacobian's determinant's sign (0: unknown)."""
+
+    state: Array
+    tangent: Array
+    orientation: float = 0.0
+
+
+def length(vector: Array, metric: Array) -> float:
+    scaled = vector * metric
+    return math.sqrt(scaled @ scaled)
+
+
+def correct(
+    problem: Problem, guess: Array, direction: Array, metric: Array, *, precise: bool = False
+) -> Point:
+    """The point of the curve in the plane through `guess` that is normal to `direction`.
+
+    Its tangent has a positive product with `direction`, so travel cannot reverse at a fold.
+    """
+    direction = direction / length(direction, metric)
+    normal = direction * metric**2
+    state, jacobian = newton(problem, Hyperplane(normal), guess, polish=precise, max_iterations=8)
+    if jacobian is None or precise:
+        jacobian = problem.jacobian(state, normal, problem.weights(state))
+    defect = jacobian.apply(direction)
+    defect[0] = 0.0
+    size = math.sqrt(defect @ defect)
+    goal = 1e-12 if precise else min(0.03 * size, 1e-5)
+    tangent = direction - jacobian.solve(defect, goal / size) if size > goal else direction
+    determinant = jacobian.determinant()
+    return Point(state, tangent, determinant[0] if determinant else 0.0)
+
+
+class Segment:
+    """The cubic through two points of the curve, with s = 0 at `start` and 1 at `end`."""
+
+    def __init__(self, problem: Problem, start: Point, end: Point) -> None:
+        self.problem, self.start, self.end = problem, start, end
+        self.metric = metric = problem.metric(end.state)
+        self.chord = end.state - start.state
+        self.length = length(self.chord, metric)
+        first = start.tangent / length(start.tangent, metric)
+        last = end.tangent / length(end.tangent, metric)
+        self.turn = 2 * math.asin(min(1.0, length(last - first, metric) / 2))
+        arc = self.length * (1 + self.turn**2 / 16)
+        first, last = arc * first, arc * last
+        square, cube = 3 * self.chord - 2 * first - last, first + last - 2 * self.chord
+        self._powers = np.array([first, square, cube])
+
+    def state_at(self, s: float) -> Array:
+        return self.start.state + np.array([s, s * s, s**3]) @ self._powers
+
+    def tangent_at(self, s: float) -> Array:
+        return np.array([1.0, 2 * s, 3 * s * s]) @ self._powers
+
+    def position(self, state: Array) -> float:
+        """The s of the point of the chord nearest to `state`."""
+        return float((state - self.start.state) @ (self.chord * self.metric**2)) / self.length**2
+
+    def solve_at(self, s: float) -> Point:
+        guess, direction = self.state_at(s), self.tangent_at(s)
+        point = correct(self.problem, guess, direction, self.metric, precise=True)
+        self._check_near(point.state, guess)
+        return point
+
+    def _check_near(self, state: Array, guess: Array) -> None:
+        if length(state - guess, self.metric) > 0.1 * self.length + 1e-9:
+            raise ConvergenceError("the corrector left the branch")
+
+    def _root_on_cubic(self, function: Callable[[Array], float], tolerance: float) -> float:
+        try:
+            return brentq(lambda s: function(self.state_at(s)), 0, 1, xtol=tolerance)
+        except ValueError:
+            raise ConvergenceError("a change of sign did not survive a closer look") from None
+
+    def land(self, condition: Condition) -> Point:
+        """The point where `condition`, which changes sign in this step, holds exactly."""
+        s = 1.0
+        if abs(condition.value(self.end.state)) > 1e-12:
+            s = self._root_on_cubic(condition.value, 1e-3)
+        guess = self.state_at(s)
+        state, _ = newton(self.problem, condition, guess, polish=True)
+        self._check_near(state, guess)
+        return Point(state, correct(self.problem, state, self.tangent_at(s), self.metric).tangent)
+
+    def locate(self, test: Callable[[Point], float]) -> Point:
+        """The regular point where `test`, which changes sign in this step, vanishes."""
+
+        def on_cubic(s: float) -> float:
+            return test(Point(self.state_at(s), self.tangent_at(s)))
+
+        # The cubic's own root and slope are close, so the secant method needs few solves.
+        s = brentq(on_cubic, 0, 1, xtol=1e-6)
+        slope = (on_cubic(s + 1e-3) - on_cubic(s - 1e-3)) / 2e-3
+        value = test(point := self.solve_at(s))
+        for _ in range(12):
+            move = -value / slope if slope else math.inf
+            if abs(move) * self.length < 1e-10:
+                return point
+            s += move
+            if not -0.1 < s < 1.1:
+                break
+            previous, value = value, test(point := self.solve_at(s))
+            slope = (value - previous) / move
+        raise ConvergenceError("an event could not be located")
+
+    def crossing(self, test: Callable[[Array], float]) -> tuple[Point, "Segment"]:
+        """The point where `test` vanishes as another curve crosses, and a short step over it.
+
+        Newton's method is singular there, so the point is interpolated between solutions on
+        both sides. Where two curves only pass close by each other, this raises.
+        """
+        segment = self
+        while True:
+            s = segment._root_on_cubic(test, 1e-13)
+            if segment is not self and segment.length < _CROSSING_WIDTH:
+                break
+            segment = Segment(self.problem, segment.solve_at(s - 0.1), segment.solve_at(s + 0.1))
+            if segment.turn > MAX_TURN:
+                raise ConvergenceError("the branch bends sharply beside another")
+        state = segment.state_at(s)
+        error = self.problem.residual(state) * self.problem.weights(segment.start.state)
+        if np.linalg.norm(error) > ROUND_OFF_CEILING:
+            raise ConvergenceError("the branch passes close by another")
+        return Point(state, segment.tangent_at(s)), segment
