@@ -1,0 +1,69 @@
+"""What every result has in common: named variables, provenance and a format version."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import scipy
+import xarray as xr
+
+from stvlib._version import __version__
+from stvlib.errors import InputError
+
+FORMAT_VERSION = 1
+
+# name: (dimensions, values, long name)
+Variables = Mapping[str, tuple[Any, Any, str]]
+
+
+def build(
+    kind: str, variables: Variables, coordinates: Variables, attributes: Mapping[Any, Any]
+) -> xr.Dataset:
+    """A dataset with a `long_name` on everything. Attributes that are None are left out."""
+
+    def named(group: Variables) -> dict[str, Any]:
+        return {k: (dims, values, {"long_name": name}) for k, (dims, values, name) in group.items()}
+
+    provenance = {
+        "kind": kind,
+        "format_version": FORMAT_VERSION,
+        "stvlib_version": __version__,
+        "numpy_version": np.__version__,
+        "scipy_version": scipy.__version__,
+        "xarray_version": xr.__version__,
+    }
+    given = {name: value for name, value in attributes.items() if value is not None}
+    return xr.Dataset(named(variables), named(coordinates), given | provenance)
+
+
+def require(dataset: object, variable: str, what: str) -> xr.Dataset:
+    if not isinstance(dataset, xr.Dataset) or variable not in dataset:
+        raise InputError(f"Expected {what}: an xarray Dataset with the variable {variable!r}.")
+    return dataset
+
+
+def require_wave(wave: object) -> xr.Dataset:
+    dataset = require(wave, "profile", "a wave")
+    if dataset.sizes.get("step") == 1:
+        return dataset.isel(step=0)
+    if dataset.profile.dims != ("x",):
+        raise InputError("Expected one wave, not a branch. Pick one with branch.isel(step=i).")
+    return dataset
+
+
+def require_branch(branch: object) -> xr.Dataset:
+    dataset = require(branch, "profile", "a branch")
+    if "step" not in dataset.dims:
+        raise InputError("Expected a branch, not one wave. Use stvlib.compute_branch.")
+    return dataset
+
+
+def event_steps(branch: xr.Dataset, event: str) -> list[int]:
+    return np.flatnonzero(branch.event.values == event).tolist()
+
+
+def wave_at(branch: xr.Dataset, event: str) -> xr.Dataset:
+    """The first wave of `branch` that is marked with `event`."""
+    if not (steps := event_steps(branch, event)):
+        raise InputError(f"The branch has no {event}; it ended by {branch.attrs['stop_reason']}.")
+    return branch.isel(step=steps[0])

@@ -1,0 +1,1 @@
+"""Travelling waves: the steady problem, its branches and its special solutions."""

@@ -1,0 +1,207 @@
+"""Compute the branch of waves that grows from small sinusoids."""
+
+import dataclasses
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib import limits
+from stvlib.equations.equation import Equation
+from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
+from stvlib.numerics.segment import length
+from stvlib.waves import grids, stokes
+from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
+from stvlib.waves.branch_points import MAX_SEARCH_MODES
+from stvlib.waves.dataset import branch_dataset, warn_if_unresolved
+from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.tracer import WORKING_TAIL, Plan, Row, Tracer
+
+STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
+DEFAULT_STEPS = 2000
+
+
+def compute_branch(
+    equation: Equation,
+    wavelength: float,
+    boundary: Any = "const",
+    n: int | str = "auto",
+    max_height: float | None = None,
+    *,
+    level: float = 0.0,
+    branch_points: int | Iterable[int] = (),
+    max_steps: int | None = None,
+    max_step: float = 0.025,
+) -> xr.Dataset:
+    """Follow the even waves of one wavelength from small height upwards.
+
+    Args:
+        equation: the equation.
+        wavelength: the full period.
+        boundary: "const", "mean" or "minimum"; a `Const`, `Mean` or `Minimum`; or a function
+            (profile, speed, integration_constant) -> residual.
+        n: cosine nodes on half the period, or "auto" for as many as the waves need.
+        max_height: end at exactly this height.
+        level: the value of B, of the mean or of the trough.
+        branch_points: search for branches with these multiples of the wavelength (1: the same).
+        max_steps: end after this many waves.
+        max_step: the longest step, as a relative change of the wave.
+
+    Returns:
+        The branch. Its attribute `stop_reason` says why it ended.
+    """
+    size = limits.grid_size(n)
+    problem = coarse_problem(equation, wavelength, boundary, level, size)
+    plan = make_plan(problem, size, max_height, branch_points, max_steps, max_step)
+    return finish(trace_from_flat(problem, plan, size), size)
+
+
+def coarse_problem(
+    equation: Equation, wavelength: float, boundary: Any, level: float, n: int | None
+) -> SteadyProblem:
+    return SteadyProblem(
+        equation,
+        wavelength,
+        read_boundary(boundary, level),
+        min(n or grids.COARSEST, grids.COARSEST),
+    )
+
+
+def make_plan(
+    problem: SteadyProblem,
+    n: int | None,
+    max_height: float | None,
+    branch_points: int | Iterable[int],
+    max_steps: int | None,
+    max_step: float,
+) -> Plan:
+    """Check a branch's settings before any work is done."""
+    finest = n or grids.auto_limit(problem)
+    steps = min(DEFAULT_STEPS, limits.MAX_STORED_VALUES // finest)
+    if max_steps is not None:
+        steps = limits.whole("max_steps", max_steps, 2, limits.MAX_STEPS)
+        limits.check_stored_values(steps, n or 0, "Lower n or max_steps.")
+        while steps * finest > limits.MAX_STORED_VALUES:
+            finest //= 2
+    if n:
+        problem.equation.symbol(problem.wavenumber * np.arange(n))
+    height = None if max_height is None else limits.positive("max_height", max_height)
+    listed = branch_points if isinstance(branch_points, Iterable) else [branch_points]
+    multiples = {limits.whole("branch_points", m, 1, limits.MAX_PERIOD_MULTIPLE) for m in listed}
+    return Plan(
+        finest=finest,
+        max_height=height,
+        max_steps=steps,
+        max_step=limits.positive("max_step", max_step),
+        height_step=np.inf if height is None else 0.8 * max_step * height,
+        multiples=sorted(multiples),
+    )
+
+
+def with_default_end(problem: SteadyProblem, plan: Plan) -> Plan:
+    """A branch that nothing else would end stops once it is strongly nonlinear."""
+    if plan.max_height is not None:
+        return plan
+    # On a long wavelength the first harmonics hardly disperse, and linear speeds set the scale.
+    limit = problem.short_wave_speed
+    linear = 2 * abs(problem.symbol[1]) if limit is None else 10 * abs(problem.symbol[1] - limit)
+    return dataclasses.replace(
+        plan, max_strength=max(STRONGLY_NONLINEAR * problem.speed_scale, linear)
+    )
+
+
+def on_one_grid(
+    trace: Callable[[SteadyProblem, Plan], Tracer],
+    problem: SteadyProblem,
+    plan: Plan,
+    n: int | None,
+) -> Tracer:
+    """Run `trace`. A user's condition may depend on the nodes, so its grid never changes."""
+    if not isinstance(problem.boundary, UserBoundary):
+        return trace(problem, plan)
+    size = n or 2 * problem.n
+    while True:
+        tracer = trace(problem.on_grid(size), dataclasses.replace(plan, finest=size))
+        tail = max(cosine.tail(row.point.state[MODES]) for row in tracer.rows)
+        if size >= plan.finest or tail <= WORKING_TAIL:
+            return tracer
+        size = min(4 * size if tail > 1e-6 else 2 * size, plan.finest)
+
+
+def trace_from_flat(problem: SteadyProblem, plan: Plan, n: int | None) -> Tracer:
+    return on_one_grid(_trace_from_flat, problem, plan, n)
+
+
+def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
+    flat = stokes.flat_state(problem)
+    stokes.fit_amplitude_scale(problem, flat[MEAN])
+    plan = with_default_end(problem, plan)
+    if plan.max_height is not None:
+        problem.amplitude_scale = min(problem.amplitude_scale, plan.max_height)
+    start = stokes.first_point(problem, flat)
+    if plan.speed is not None:
+        distance = abs(plan.speed - flat[SPEED])
+        if distance <= 1e-12 * (problem.speed_scale + abs(plan.speed)):
+            raise InputError(
+                f"Speed {plan.speed:.12g} is that of waves of zero height. Give a height instead."
+            )
+        while abs(start.state[SPEED] - flat[SPEED]) > distance / 2:
+            problem.amplitude_scale /= 8
+            start = stokes.first_point(problem, flat)
+    step = 3 * length(start.state - flat, problem.metric(start.state))
+    return Tracer(problem, start, plan).run(step)
+
+
+def _confirmed(problem: SteadyProblem, row: Row) -> tuple[Array, float]:
+    """The state and height of a row that was solved on a coarser grid, checked on this one."""
+    state = cosine.resized(row.point.state, problem.n + MEAN)
+    if len(row.point.state) == len(state) or row.multiple == 1 or problem.error(state) <= TOLERANCE:
+        return state, row.extrema.height
+    normal = cosine.resized(row.point.tangent, len(state)) * problem.metric(state) ** 2
+    state, _ = newton(problem, Hyperplane(normal), state)
+    return state, problem.extrema(state).height
+
+
+def finish(tracer: Tracer, n: int | None, **settings: Any) -> xr.Dataset:
+    """The dataset of a traced branch on the grid asked for, with its warnings."""
+    rows, plan = tracer.rows, tracer.plan
+    problem = tracer.problem.on_grid(n or tracer.problem.n)
+    states, heights = zip(*(_confirmed(problem, row) for row in rows), strict=True)
+    settings |= {
+        "stop_reason": tracer.stop_reason,
+        "max_height": plan.max_height,
+        "max_steps": plan.max_steps,
+        "max_step": plan.max_step,
+        "branch_points": " ".join(map(str, plan.multiples)) or None,
+    }
+    events, multiples = [row.event for row in rows], [row.multiple for row in rows]
+    branch = branch_dataset(problem, np.array(states), heights, events, multiples, settings)
+    if advice := early_stop_advice(tracer):
+        warn(f"{advice} The {len(rows)} waves found are kept.", EarlyStopWarning)
+    if np.isfinite(tracer.searched_to):
+        warn(
+            f"Waves from height {tracer.searched_to:.6g} on were not searched for branch points: "
+            f"they are under-resolved or have more than {MAX_SEARCH_MODES} modes.",
+            ResolutionWarning,
+        )
+    warn_if_unresolved(branch)
+    return branch
+
+
+def where(tracer: Tracer) -> str:
+    last = tracer.rows[-1]
+    return f"height {last.extrema.height:.7g}, speed {last.point.state[SPEED]:.7g}"
+
+
+def early_stop_advice(tracer: Tracer) -> str:
+    if tracer.stop_reason == "stalled":
+        return (
+            f"The branch stalled at {where(tracer)}: {tracer.failure}. "
+            "Try a larger n, a smaller max_step or another boundary condition."
+        )
+    if tracer.stop_reason == "max_steps":
+        return f"The branch reached max_steps at {where(tracer)}. Raise it, or set max_height."
+    return ""

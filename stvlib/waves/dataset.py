@@ -1,0 +1,141 @@
+"""Turn solved states into branch and wave datasets, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib import datasets
+from stvlib.equations.equation import Equation, from_attributes, to_attributes
+from stvlib.errors import InputError, ResolutionWarning, warn
+from stvlib.numerics import Array, cosine
+from stvlib.waves.boundary import (
+    CONSTANT,
+    MEAN,
+    MODES,
+    SPEED,
+    Const,
+    boundary_from_attributes,
+    read_boundary,
+)
+from stvlib.waves.problem import SteadyProblem
+
+RESOLVED_TAIL = 1e-8
+
+
+def branch_dataset(
+    problem: SteadyProblem,
+    states: Array,
+    heights: Sequence[float],
+    events: Sequence[str],
+    multiples: Sequence[int],
+    settings: Mapping[str, Any],
+) -> xr.Dataset:
+    coefficients, speeds = states[:, MODES], states[:, SPEED]
+    profiles = cosine.to_values(coefficients)
+    linear = cosine.to_values((problem.symbol - speeds[:, None]) * coefficients)
+    residuals = np.abs(linear + problem.equation.flux(profiles) - states[:, [CONSTANT]]).max(axis=1)
+    tails = np.array([cosine.tail(row) for row in coefficients])
+    norms = np.sqrt(problem.wavelength * (profiles**2).mean(axis=1))
+    by_step = {
+        "speed": (speeds, "wave speed c"),
+        "height": (np.array(heights), "height, max - min of the interpolant"),
+        "integration_constant": (states[:, CONSTANT], "integration constant B"),
+        "mean": (states[:, MEAN], "mean of the profile"),
+        "l2_norm": (norms, "L2 norm over one wavelength"),
+        "residual": (residuals, "largest residual of the steady equation at the nodes"),
+        "tail": (tails, "largest of the top quarter of cosine coefficients, relative"),
+        "resolved": (
+            (tails <= RESOLVED_TAIL) & (np.array(events) != "terminal"),
+            f"whether the wave is smooth and its tail at most {RESOLVED_TAIL:g}",
+        ),
+        "event": (np.array(events, dtype=str), "event located at this step"),
+        "period_multiple": (
+            np.array(multiples, dtype=np.int32),
+            "at a branch point, the other branch's wavelength over this one's",
+        ),
+    }
+    return datasets.build(
+        "branch",
+        {"profile": (("step", "x"), profiles, "wave profile on half a wavelength")}
+        | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()},
+        {"x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")},
+        to_attributes(problem.equation)
+        | {"wavelength": problem.wavelength, "n": problem.n}
+        | {"boundary": problem.boundary.name, "level": problem.boundary.level}
+        | dict(settings),
+    )
+
+
+def wave_dataset(
+    problem: SteadyProblem, state: Array, event: str = "", **settings: Any
+) -> xr.Dataset:
+    height = problem.extrema(state).height
+    branch = branch_dataset(problem, state[None], [height], [event], [0], settings)
+    return branch.isel(step=0).assign_attrs(kind="wave")
+
+
+def warn_if_unresolved(dataset: xr.Dataset) -> None:
+    unresolved = ~np.atleast_1d(dataset.resolved.values)
+    if not unresolved.any():
+        return
+    height = np.atleast_1d(dataset.height.values)[unresolved][0]
+    which = "The wave is"
+    if "step" in dataset.dims:
+        which = (
+            f"{unresolved.sum()} of {len(unresolved)} waves, the first of height {height:.6g}, are"
+        )
+    fix = "Raise n."
+    if "terminal" in np.atleast_1d(dataset.event.values):
+        fix = "No grid resolves the terminal wave, but a larger n resolves waves nearer to it."
+    warn(
+        f"{which} under-resolved on n = {dataset.sizes['x']} (tail up to "
+        f"{dataset['tail'].values.max():.1e}; see the variable 'resolved'). {fix}",
+        ResolutionWarning,
+    )
+
+
+def state_of(wave: xr.Dataset) -> Array:
+    scalars = [float(wave.speed), float(wave.integration_constant)]
+    return np.concatenate([scalars, cosine.to_coefficients(wave.profile.values)])
+
+
+def restore(
+    wave: xr.Dataset,
+    equation: Equation | None = None,
+    boundary: object = None,
+    *,
+    needs_boundary: bool = True,
+) -> tuple[SteadyProblem, Array]:
+    """The problem that `wave` solves, and its state. Refuses a wave that does not solve it."""
+    wave = datasets.require_wave(wave)
+    if missing := {"symbol", "flux", "parameters", "wavelength", "boundary"} - set(wave.attrs):
+        raise InputError(
+            f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
+            "Select it from the branch with isel, which keeps them."
+        )
+    state = state_of(wave)
+    if not needs_boundary:
+        boundary = Const(state[CONSTANT])
+    problem = SteadyProblem(
+        equation or from_attributes(wave.attrs),
+        wave.attrs["wavelength"],
+        boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
+        wave.sizes["x"],
+    )
+    if not (error := problem.error(state)) < 1e-8:
+        raise InputError(
+            f"The wave does not solve its equation and boundary condition (relative residual "
+            f"{error:.1e}). It, or a function in its equation, has changed: compute it again."
+        )
+    return problem, state
+
+
+def provenance(waves: xr.Dataset) -> dict[str, Any]:
+    """The attributes that tell which wave or branch an analysis is of."""
+    names = ("symbol", "flux", "parameters", "wavelength", "boundary", "level", "n")
+    attributes = {name: waves.attrs.get(name) for name in names}
+    if "step" not in waves.dims:
+        attributes |= {"wave_speed": float(waves.speed), "wave_height": float(waves.height)}
+    return attributes

@@ -1,0 +1,129 @@
+"""The exact derivative of the steady problem: factorised when small, matrix-free when large."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.linear import LU, gmres
+from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
+
+BLOCK_BOUNDED, BLOCK_GROWING = 48, 96  # low modes that the preconditioner solves exactly
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    """(alpha - c + f'(phi)) da - phi dc - dB, under two rows, each row times its weight."""
+
+    rows: Array
+    coefficients: Array
+    diagonal: Array
+    slope: Array
+    weights: Array
+
+    def apply(self, direction: Array) -> Array:
+        product = cosine.to_coefficients(self.slope * cosine.to_values(direction[MODES]))
+        return self.assemble(direction, product, self.diagonal)
+
+    def assemble(self, direction: Array, product: Array, diagonal: Array) -> Array:
+        result = np.empty_like(direction)
+        modes = np.multiply(diagonal, direction[MODES], out=result[MODES])
+        modes += product
+        modes -= direction[SPEED] * self.coefficients
+        modes[0] -= direction[CONSTANT]
+        result[:MEAN] = self.rows @ direction
+        result *= self.weights
+        return result
+
+    def bordered(self, operator: Array, rows: Array) -> Array:
+        """The weighted matrix around the leading block `operator`."""
+        size = len(operator) + MEAN
+        matrix = np.empty((size, size))
+        matrix[:MEAN] = rows[:, :size]
+        matrix[MODES, SPEED] = -self.coefficients[: len(operator)]
+        matrix[MODES, CONSTANT] = 0.0
+        matrix[MEAN, CONSTANT] = -1.0
+        matrix[MODES, MODES] = operator
+        matrix *= self.weights[:size, None]
+        return matrix
+
+    def leading_block(self, modes: int) -> Array:
+        operator = cosine.multiplication_matrix(cosine.to_coefficients(self.slope), modes)
+        operator.flat[:: modes + 1] += self.diagonal[:modes]
+        return self.bordered(operator, self.rows)
+
+
+class DenseJacobian:
+    def __init__(self, linear: Linearisation) -> None:
+        self.apply = linear.apply
+        self._lu = LU(linear.leading_block(len(linear.slope)))
+        self.determinant = self._lu.determinant
+
+    def solve(self, rhs: Array, reduction: float) -> Array:
+        return self._lu.solve(rhs)
+
+
+class KrylovJacobian:
+    """GMRES, preconditioned on the right. An iteration costs two transforms.
+
+    A symbol that grows dominates the high modes, which are divided by it. A symbol that
+    tends to a limit leaves D = f'(phi) + limit - c dominant, so the unknown becomes D da,
+    and the operator the identity plus a compact part. The low modes are solved by LU.
+    """
+
+    def __init__(self, linear: Linearisation, limit_minus_speed: float | None) -> None:
+        self.linear, self.apply = linear, linear.apply
+        self._inverse: Array | None = None
+        if limit_minus_speed is None:
+            block = linear.leading_block(BLOCK_GROWING)
+            high = linear.diagonal + linear.slope.mean()
+            self._scale = 1 / (linear.weights[MODES] * _away_from_zero(high, linear.slope.std()))
+        else:
+            local = linear.slope + limit_minus_speed
+            safe = _away_from_zero(local, 1e-5 * np.abs(local).max())
+            self._local = None if safe is local else local
+            self._inverse, self._compact = 1 / safe, linear.diagonal - limit_minus_speed
+            modes = BLOCK_BOUNDED
+            divide = cosine.multiplication_matrix(cosine.to_coefficients(self._inverse), modes)
+            operator = self._compact[:modes, None] * divide
+            operator.flat[:: modes + 1] += 1.0
+            rows = linear.rows[:, : modes + MEAN].copy()
+            rows[:, MODES] = rows[:, MODES] @ divide
+            block = linear.bordered(operator, rows)
+            self._scale = 1 / linear.weights[MODES]
+        self._lu, self._low = LU(block), slice(len(block))
+
+    def determinant(self) -> None:
+        return None
+
+    def _block_solve(self, vector: Array) -> Array:
+        result = np.empty_like(vector)
+        np.multiply(vector[MODES], self._scale, out=result[MODES])
+        result[self._low] = self._lu.solve(vector[self._low])
+        return result
+
+    def _preconditioned(self, vector: Array) -> Array:
+        direction = self._block_solve(vector)
+        if self._inverse is None:
+            return self.apply(direction)
+        product = direction[MODES].copy()
+        values = cosine.to_values(product)
+        values *= self._inverse
+        direction[MODES] = cosine.to_coefficients(values)
+        if self._local is not None:
+            product = cosine.to_coefficients(self._local * values)
+        return self.linear.assemble(direction, product, self._compact)
+
+    def solve(self, rhs: Array, reduction: float) -> Array:
+        tolerance = reduction * math.sqrt(rhs @ rhs)
+        direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
+        if self._inverse is not None:
+            values = cosine.to_values(direction[MODES]) * self._inverse
+            direction[MODES] = cosine.to_coefficients(values)
+        return direction
+
+
+def _away_from_zero(values: Array, floor: float) -> Array:
+    small = np.abs(values) <= floor
+    return np.where(small, np.copysign(floor or 1.0, values), values) if small.any() else values

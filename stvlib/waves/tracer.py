@@ -1,0 +1,228 @@
+"""Guide continuation along a branch of waves: its grid, its events and its end."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.continuation import follow
+from stvlib.numerics.newton import Condition
+from stvlib.numerics.segment import Point, Segment, length
+from stvlib.progress import progress
+from stvlib.waves import branch_points
+from stvlib.waves.boundary import MEAN, MODES, SPEED
+from stvlib.waves.branch_points import BranchPoint
+from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
+from stvlib.waves.problem import SteadyProblem
+
+WORKING_TAIL = 1e-12  # a grid is left for a finer one above this
+_NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
+
+
+class Row(NamedTuple):
+    point: Point
+    extrema: cosine.Extrema
+    event: str = ""
+    multiple: int = 0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Where a branch ends, and what is looked for on the way."""
+
+    finest: int
+    max_height: float | None = None
+    speed: float | None = None
+    max_strength: float = np.inf  # of the nonlinearity: the range of f' over the wave
+    max_steps: int = 2000
+    max_step: float = 0.025
+    height_step: float = np.inf
+    extrema: Sequence[str] = ("turning_point", "max_l2", "max_variance")
+    multiples: Sequence[int] = ()
+    junctions: Sequence[Array] = field(default_factory=tuple)  # signatures to stop at
+
+
+def _rates(point: Point, metric: Array) -> dict[str, float]:
+    """The derivatives, scaled, whose zeros are the extrema of speed, L2 norm and variance."""
+    state, tangent = point.state, point.tangent / length(point.tangent, metric)
+    variance = float(state[MEAN + 1 :] @ tangent[MEAN + 1 :]) * metric[MEAN] ** 2
+    return {
+        "turning_point": tangent[SPEED] * metric[SPEED],
+        "max_variance": variance,
+        "max_l2": variance + state[MEAN] * tangent[MEAN] * metric[MEAN] ** 2 / 2,
+    }
+
+
+class Tracer:
+    """Collects `rows` until `stop_reason` is set. `failure` says why a branch stalled."""
+
+    def __init__(self, problem: SteadyProblem, start: Point, plan: Plan) -> None:
+        self.plan, self.problem = plan, problem
+        self.rows = [Row(start, problem.extrema(start.state))]
+        self.stop_reason, self.failure = "", ""
+        self.searched_to = np.inf  # the height from which the search for branch points lapsed
+        self._limits = self._limits_on(problem)
+        self._sides = {name: np.sign(c.value(start.state)) for name, c in self._limits.items()}
+        self._report: Callable[[float], None] = lambda _: None
+
+    def run(self, step: float) -> "Tracer":
+        with progress("Waves on the branch") as self._report:
+            try:
+                follow(self.problem, self.rows[0].point, step, self)
+            except ConvergenceError as error:
+                self.stop_reason, self.failure = "stalled", str(error)
+        return self
+
+    def _limits_on(self, problem: SteadyProblem) -> dict[str, Condition]:
+        limits: dict[str, Condition] = {}
+        if self.plan.max_height is not None:
+            limits["max_height"] = Height(problem, self.plan.max_height)
+        if self.plan.speed is not None:
+            limits["speed"] = at_speed(problem, self.plan.speed)
+        if problem.short_wave_speed is not None:
+            limits["terminal"] = Terminal(problem)
+        return limits
+
+    def longest_step(self, point: Point, metric: Array) -> float:
+        gradient = height_gradient(self.rows[-1].extrema, len(point.state) - MEAN)
+        rate = abs(float(gradient @ point.tangent)) / length(point.tangent, metric)
+        return min(self.plan.max_step, self.plan.height_step / (rate + 1e-300))
+
+    def larger_problem(self, state: Array) -> tuple[SteadyProblem, int] | None:
+        n = len(state) - MEAN
+        if n >= self.plan.finest or cosine.tail(state[MODES]) <= WORKING_TAIL:
+            return None
+        larger = self.problem.on_grid(min(2 * n, self.plan.finest))
+        return larger, larger.n + MEAN
+
+    def accept(self, segment: Segment) -> bool:
+        if segment.problem is not self.problem:
+            assert isinstance(segment.problem, SteadyProblem)
+            self.problem, self._limits = segment.problem, self._limits_on(segment.problem)
+        rows, self.stop_reason = self._inspect(segment)
+        self.rows += rows
+        self._report(len(self.rows))
+        if not self.stop_reason and len(self.rows) >= self.plan.max_steps:
+            del self.rows[self.plan.max_steps :]
+            self.stop_reason = "max_steps"
+        elif not self.stop_reason and self._too_strong(segment):
+            self.stop_reason = "strongly_nonlinear"
+        return not self.stop_reason
+
+    def _too_strong(self, segment: Segment) -> bool:
+        top, _, bottom, _ = self.rows[-1].extrema
+        slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom])
+        speed = self.plan.speed
+        nearing = (
+            speed is not None and (speed - segment.end.state[SPEED]) * segment.chord[SPEED] > 0
+        )
+        return slopes.max() - slopes.min() > self.plan.max_strength and not nearing
+
+    def _row(self, point: Point, event: str = "", multiple: int = 0) -> Row:
+        return Row(point, self.problem.extrema(point.state), event, multiple)
+
+    def _passed(self, state: Array) -> str:
+        """The name of a limit that `state` has reached, if any."""
+        limits = self._limits.items()
+        return next((k for k, c in limits if c.value(state) * self._sides[k] <= 1e-12), "")
+
+    def _inspect(self, segment: Segment) -> tuple[list[Row], str]:
+        """The rows that this step adds, and the reason to stop after them, if there is one."""
+        segment, last, reason = self._cut_at_end(segment)
+        crossings = self._branch_points(segment)
+        events = [self._row(b.point, "branch_point", b.multiple) for b in crossings]
+        for piece in _between(segment, [b.gap for b in crossings if b.gap]):
+            events += self._extrema(piece)
+        events.sort(key=lambda row: segment.position(row.point.state))
+        for i, row in enumerate(events):
+            if row.event == "branch_point" and self._is_known(row.point.state):
+                return events[: i + 1], "joined"
+            if row.event == "turning_point" and self._passed(row.point.state):
+                # Both ends of a step over a fold can lie short of a speed that it reaches.
+                return self._inspect(Segment(self.problem, segment.start, row.point))
+        return [*events, last], reason
+
+    def _cut_at_end(self, segment: Segment) -> tuple[Segment, Row, str]:
+        """The part of the step before the branch's end, the step's last row, and the reason."""
+        end, event, reason = segment.end, "", ""
+        if junction := branch_points.symmetric_junction(segment):
+            assert junction.gap is not None
+            end, event = junction.point, "branch_point"
+            reason = "joined" if branch_points.repeats(end.state) else "zero_height"
+            segment = Segment(self.problem, segment.start, junction.gap.start)
+            if segment.chord @ (segment.start.tangent * segment.metric**2) <= 0:
+                raise ConvergenceError("the step began on a branch point")
+        elif closing := self._back_at_start(segment):
+            segment, end, reason = closing, closing.end, "closed"
+        landed = []
+        while (name := self._passed(segment.end.state)) and name not in landed:
+            end, event, reason = segment.land(self._limits[name]), "", name
+            segment = Segment(self.problem, segment.start, end)
+            landed.append(name)
+        event = "terminal" if reason == "terminal" else event
+        return segment, self._row(end, event, int(event == "branch_point")), reason
+
+    def _back_at_start(self, segment: Segment) -> Segment | None:
+        first = self.rows[0].point
+        speed_gap = abs(first.state[SPEED] - segment.end.state[SPEED]) * segment.metric[SPEED]
+        if len(self.rows) < 8 or speed_gap > 2 * segment.length:
+            return None
+        state, tangent = (
+            cosine.resized(v, len(segment.chord)) for v in (first.state, first.tangent)
+        )
+        s = segment.position(state)
+        near = (
+            0 < s <= 1
+            and length(segment.state_at(s) - state, segment.metric) < 0.02 * segment.length
+        )
+        if near and tangent @ (segment.chord * segment.metric**2) > 0:
+            return Segment(self.problem, segment.start, Point(state, tangent))
+        return None
+
+    def _branch_points(self, segment: Segment) -> list[BranchPoint]:
+        multiples = self.plan.multiples
+        found = branch_points.search(self.problem, segment, multiples) if multiples else []
+        if found is None:
+            self.searched_to = min(self.searched_to, self.rows[-1].extrema.height)
+        if found is None or 1 not in multiples:
+            return (found or []) + branch_points.orientation_change(self.problem, segment)
+        return found
+
+    def _is_known(self, state: Array) -> bool:
+        mark = branch_points.signature(state)
+        return any(
+            np.allclose(mark, j, rtol=1e-6, atol=1e-7 * mark[2]) for j in self.plan.junctions
+        )
+
+    def _extrema(self, segment: Segment) -> list[Row]:
+        if not self.plan.extrema:
+            return []
+        before, after = _rates(segment.start, segment.metric), _rates(segment.end, segment.metric)
+        rows = []
+        for name in self.plan.extrema:
+            wanted = before[name] > 0 or name == "turning_point"
+            if (
+                wanted
+                and before[name] * after[name] < 0
+                and abs(before[name] - after[name]) > _NOISE
+            ):
+                point = segment.locate(lambda p, k=name: _rates(p, segment.metric)[k])  # type: ignore[misc]
+                rows.append(self._row(point, name))
+        return rows
+
+
+def _between(segment: Segment, gaps: list[Segment]) -> list[Segment]:
+    """The parts of a step outside the gaps around its singular points."""
+    if not gaps:
+        return [segment]
+    gaps = sorted(gaps, key=lambda gap: segment.position(gap.start.state))
+    starts = [segment.start, *(gap.end for gap in gaps)]
+    ends = [*(gap.start for gap in gaps), segment.end]
+    return [
+        Segment(segment.problem, start, end)
+        for start, end in zip(starts, ends, strict=True)
+        if segment.position(start.state) < segment.position(end.state)
+    ]
