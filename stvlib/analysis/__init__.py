@@ -1,0 +1,1 @@
+"""What is learnt from waves: spectra, decay fits, convergence, interactions."""

@@ -1,0 +1,134 @@
+"""Integrators for v' = i frequencies v + nonlinear(v), with a constant step h.
+
+Each is called for one step, and returns the new v and an estimate of that step's error.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from stvlib.numerics import Array, fourier
+from stvlib.numerics.fourier import Modes
+
+Map = Callable[[Modes], Modes]
+Integrator = Callable[[Modes], tuple[Modes, float]]
+Method = Callable[[Array, Map, float, bool], Integrator]
+
+
+def phi_functions(z: Modes, count: int) -> list[Modes]:
+    """phi_j(z) = sum_m z^m/(m + j)! for j = 0, ..., count."""
+    small = np.abs(z) < 1
+    phis, inverse = [np.exp(z)], 1 / np.where(small, 1, z)
+    for j in range(count):
+        phis.append((phis[-1] - 1 / math.factorial(j)) * inverse)
+    # Those differences cancel near 0, where the series is summed instead.
+    near = z[small]
+    series = np.zeros_like(near)
+    for j in range(count + 16, 0, -1):
+        series = series * near + 1 / math.factorial(j)
+        if j <= count:
+            phis[j][small] = series
+    return phis
+
+
+def _krogstad(frequencies: Array, nonlinear: Map, h: float) -> Map:
+    """Krogstad's exponential Runge-Kutta step, of order 4."""
+    half, half1, half2 = phi_functions(0.5j * h * frequencies, 2)
+    whole, phi1, phi2, phi3 = phi_functions(1j * h * frequencies, 3)
+    a21, a32, a41, a43 = h / 2 * half1, h * half2, h * phi1, 2 * h * phi2
+    middle, last = h * (2 * phi2 - 4 * phi3), h * (4 * phi3 - phi2)
+
+    def step(v: Modes) -> Modes:
+        n1 = nonlinear(v)
+        stage, euler = half * v + a21 * n1, whole * v + a41 * n1
+        d2 = nonlinear(stage) - n1
+        d3 = nonlinear(stage + a32 * d2) - n1
+        d4 = nonlinear(euler + a43 * d3) - n1
+        return euler + middle * (d2 + d3) + last * d4
+
+    return step
+
+
+def _doubled(whole: Map, half: Map) -> Integrator:
+    """Two half steps of a method of order 4, with Richardson's estimate of their error."""
+
+    def step(v: Modes) -> tuple[Modes, float]:
+        fine = half(half(v))
+        return fine, fourier.rms(whole(v) - fine) / 15
+
+    return step
+
+
+class ExponentialAdams:
+    """The exponential Adams predictor and corrector of order 5, started by Runge-Kutta steps.
+
+    It evaluates the flux twice a step, and keeps its order where exponential Runge-Kutta
+    methods lose theirs. Higher orders are unstable on dispersive equations. The correction
+    estimates the error, the quadrature's included, which embedded Runge-Kutta pairs miss.
+    """
+
+    def __init__(self, frequencies: Array, nonlinear: Map, h: float, estimate: bool) -> None:
+        self._nonlinear = nonlinear
+        self._start = _doubled(*(_krogstad(frequencies, nonlinear, size) for size in (h, h / 2)))
+        self._propagator, p1, p2, p3, p4, p5 = phi_functions(1j * h * frequencies, 5)
+        # Weights of the backward differences of the nonlinear term.
+        self._weights = [h * p1, h * p2, h * (p3 + p2 / 2), h * (p4 + p3 + p2 / 3)]
+        self._corrector = h * (p5 + 1.5 * p4 + 11 / 12 * p3 + p2 / 4)
+        self._differences: list[Modes] = []
+
+    def __call__(self, v: Modes) -> tuple[Modes, float]:
+        differences = [self._nonlinear(v)]
+        for older in self._differences[:3]:
+            differences.append(differences[-1] - older)
+        self._differences = differences
+        if len(differences) < 4:
+            return self._start(v)
+        v = self._propagator * v
+        for weight, difference in zip(self._weights, differences, strict=True):
+            v += weight * difference
+        correction = self._nonlinear(v)
+        for difference in differences:
+            correction -= difference
+        correction *= self._corrector
+        v += correction
+        # The correction is the predictor's error. The factor for the corrector's is empirical.
+        return v, fourier.rms(correction) / 40
+
+
+def _midpoint_stages(frequencies: Array, nonlinear: Map, h: float) -> Map:
+    outer = 1 / (2 - 2 ** (1 / 3))
+    halves = [h * share / 2 for share in (outer, 1 - 2 * outer, outer)]
+    resolvents = [1 / (1 - 1j * half * frequencies) for half in halves]
+
+    def step(v: Modes) -> Modes:
+        for half, resolvent in zip(halves, resolvents, strict=True):
+            midpoint, size = v, np.abs(v).max()
+            for _ in range(100):
+                previous, midpoint = midpoint, resolvent * (v + half * nonlinear(midpoint))
+                change = np.abs(midpoint - previous).max()
+                if not 2e-15 * size < change < 1e3 * size:
+                    break
+            if not change <= 1e-13 * size:
+                return np.full_like(v, np.nan)
+            v = 2 * midpoint - v
+        return v
+
+    return step
+
+
+def frutos_sanz_serna(frequencies: Array, nonlinear: Map, h: float, estimate: bool) -> Integrator:
+    """De Frutos and Sanz-Serna's method of order 4: three implicit midpoint stages.
+
+    It conserves momentum. A stage whose iteration diverges gives NaN, so the step is refused.
+    """
+    step = _midpoint_stages(frequencies, nonlinear, h)
+    if estimate:
+        return _doubled(step, _midpoint_stages(frequencies, nonlinear, h / 2))
+    return lambda v: (step(v), 0.0)
+
+
+METHODS: dict[str, Method] = {
+    "exponential": ExponentialAdams,
+    "frutos_sanz_serna": frutos_sanz_serna,
+}
