@@ -1,0 +1,26 @@
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+report: "workflow/report/workflow.rst"
+
+
+# Reads config/config.yaml, or the file given by --configfile or `stvlib run`.
+include: "workflow/rules/common.smk"
+include: "workflow/rules/branches.smk"
+include: "workflow/rules/analyses.smk"
+include: "workflow/rules/figures.smk"
+include: "workflow/rules/reports.smk"
+
+
+if HAS_PAPER:
+
+    include: "workflow/rules/paper.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        [layout.targets(study) for study in STUDIES.values()],
+        rules.paper.input if HAS_PAPER else [],

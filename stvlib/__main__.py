@@ -1,0 +1,5 @@
+import sys
+
+from stvlib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,94 @@
+"""The studies of a run: from its files and its --config values, checked before any job."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from stvlib import limits
+from stvlib.errors import InputError
+from stvlib.studies import keys
+from stvlib.studies.reading import read_yaml
+from stvlib.studies.study import Case, Study, check_equations, read_study
+
+
+@dataclass(frozen=True)
+class Config:
+    studies: dict[str, Study]
+    is_paper: bool
+
+    def __post_init__(self) -> None:
+        cases = {
+            case.name: (study, case) for study in self.studies.values() for case in study.cases
+        }
+        object.__setattr__(self, "_cases", cases)
+
+    def case(self, name: str) -> tuple[Study, Case]:
+        return self._cases[name]  # type: ignore[attr-defined]
+
+
+def _merged(base: Any, change: Any) -> Any:
+    if not isinstance(base, Mapping) or not isinstance(change, Mapping):
+        return change
+    # Equations are replaced whole: a name and formulas do not mix.
+    merged = {
+        key: value
+        if key == "equation" and set(value or "") != {"parameters"}
+        else _merged(base.get(key), value)
+        for key, value in change.items()
+    }
+    return {**base, **merged}
+
+
+def _studies_in(path: Path) -> dict[str, Any]:
+    try:
+        content = read_yaml(path)
+        if not content:
+            raise InputError("It is empty. `stvlib init` writes a study file to start from.")
+        return keys.fields(content, {"studies": (keys.mapping, keys.REQUIRED)})["studies"]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def load_config(
+    paper_file: Path, files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None
+) -> Config:
+    """The studies of `files` alone, or the paper's if there are none, with `overrides` on top.
+
+    A study that has the name of one of the paper's and no equation changes that one.
+    """
+    schema: dict[str, tuple[keys.Reader, Any]] = {
+        "studies": (keys.mapping, {}),
+        "study_file": (str, None),
+    }
+    with keys.under("--config"):
+        extra = keys.fields(overrides or {}, schema)
+    paths = [*files, *([Path(extra["study_file"])] if extra["study_file"] else [])]
+    given: dict[str, Any] = {}
+    for path in paths or [paper_file]:
+        given = _merged(given, _studies_in(path))
+    given = _merged(given, extra["studies"])
+    partial = [k for k, v in given.items() if isinstance(v, Mapping) and "equation" not in v]
+    if paths and partial:
+        paper = _studies_in(paper_file)
+        given |= {name: _merged(paper.get(name), given[name]) for name in partial}
+    with keys.under("studies"):
+        return Config(_validated(given), is_paper=not paths)
+
+
+def _validated(given: Mapping[str, Any]) -> dict[str, Study]:
+    if not given:
+        raise InputError("There is no study. `stvlib init` writes one to start from.")
+    if len({name.lower() for name in given}) < len(given):
+        raise InputError(
+            "Two study names differ only in case, which some disks ignore. Rename one."
+        )
+    studies, jobs = {}, 0
+    for name, settings in given.items():
+        studies[name] = read_study(name, settings)
+        jobs += studies[name].jobs + 5
+        if jobs > limits.MAX_JOBS:
+            raise InputError(f"The run exceeds the limit of {limits.MAX_JOBS} jobs. Split it.")
+    for study in studies.values():
+        check_equations(study)
+    return studies

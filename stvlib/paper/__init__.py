@@ -1,0 +1,1 @@
+"""The experiments and claims of Kalisch, Moldabayev and Verdier (arXiv:1606.01465)."""

@@ -1,0 +1,81 @@
+"""The files that the paper's scorecard and report are made from."""
+
+from collections.abc import Mapping
+
+from stvlib.pipeline import layout
+from stvlib.studies.study import Study
+
+_STUDY_FIGURES = {
+    "whitham": [
+        "resolutions",
+        "diagram",
+        "stability",
+        "evolution",
+        "growth",
+        "decay",
+        "highest_wave",
+        "sidebands",
+    ],
+    "mbo": ["interaction", "solitary"],
+    "kdv_collision": ["interaction"],
+    "kdv_cnoidal": ["sidebands"],
+    "benjamin_l1": ["connected", "solitary"],
+    "whitham_solitary": ["solitary"],
+}
+_NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES}
+
+
+class PaperLayout:
+    """Lookups raise if the config lacks what the paper needs; `is_complete` asks beforehand."""
+
+    def __init__(self, studies: Mapping[str, Study]) -> None:
+        self._studies = studies
+
+    def is_complete(self) -> bool:
+        try:
+            self.figures()
+        except KeyError:
+            return False
+        return not any(self._studies[name].is_sweep for name in _NEEDED)
+
+    def _branches(self, name: str) -> list[str]:
+        return layout.branch_files(self._studies[name])
+
+    def experiments(self) -> dict[str, list[str]]:
+        """Each experiment's inputs. Its output is results/paper/{name}.nc."""
+        whitham = self._branches("whitham")
+        return {
+            "kdv_convergence": self._branches("kdv"),
+            "past_terminal": whitham[:1],
+            "decay_windows": whitham[-1:],
+            "modulational_threshold": whitham[-1:],
+            "benjamin": [self._branches(f"benjamin_l{i}")[-1] for i in (1, 2, 3)],
+        }
+
+    def own_figures(self) -> dict[str, list[str]]:
+        benjamin = ["results/paper/benjamin.nc"]
+        whitham = [self._branches("whitham")[-1], "results/paper/past_terminal.nc"]
+        return {
+            "paper/kdv_convergence": ["results/paper/kdv_convergence.nc"],
+            "paper/whitham_waves": [*whitham, "results/highest_wave/whitham.nc"],
+            "paper/benjamin_dispersion": benjamin,
+            "paper/benjamin_branches": [*self.experiments()["benjamin"], *benjamin],
+            "paper/benjamin_profiles": benjamin,
+            "paper/benjamin_connection": benjamin,
+        }
+
+    def figures(self) -> dict[str, list[str]]:
+        return self.own_figures() | {
+            f"{study}/{name}": layout.figures(self._studies[study])[f"{study}/{name}"]
+            for study, names in _STUDY_FIGURES.items()
+            for name in names
+        }
+
+    def data(self) -> list[str]:
+        """Every stored result that a claim may read."""
+        files = [file for inputs in self.figures().values() for file in inputs]
+        for name, inputs in self.experiments().items():
+            files += [f"results/paper/{name}.nc", *inputs]
+        for study in ("mbo", "kdv_collision", "kdv_cnoidal"):
+            files += self._branches(study)[-1:]
+        return sorted(set(files))

@@ -1,0 +1,33 @@
+"""What each figure shows, for the Markdown reports and for Snakemake's."""
+
+CAPTIONS = {
+    "diagram": "Height and L² norm against speed, with the located events. "
+    "The branch is dotted where its grid does not resolve it.",
+    "profiles": "Waves along the branch, over one wavelength.",
+    "resolutions": "The branch on each grid, a zoom on its end, and each wave's spectral tail.",
+    "sweep": "The branch and its last wave for each point of the sweep.",
+    "stability": "Stability to perturbations of the wave's own period: the diagram coloured by "
+    "the spectrum, the growth rate, and the momentum V coloured by the sign of d″ = \u2212dV/dc.",
+    "sidebands": "Stability to perturbations of every period: the diagram coloured by it, then "
+    "the growth rate by Floquet exponent and the spectrum, both for the highest wave tested.",
+    "stability_map": "The largest growth rate over all Floquet exponents, across the sweep.",
+    "decay": "Cosine coefficients with the exponential and the polynomial fit, and the "
+    "difference of their AICs along the branch.",
+    "evolution": "Waves before and after evolution, and their relative distance from a shift of "
+    "themselves. If the grid does not resolve a wave, its later shape is an artefact.",
+    "growth": "The growth of a seeded perturbation, against the slope that the spectrum predicts.",
+    "interaction": "A collision of two waves: snapshots at equal intervals, the crests' heights "
+    "(circles: at twice the resolution), and the integral of u² near each crest.",
+    "highest_wave": "The highest wave, its crest against the fitted power, and its speed as the "
+    "grid is doubled.",
+    "solitary": "The solitary wave and its tail.",
+    "connected": "The branches that are reached by switching at branch points.",
+    "kdv_convergence": "The error of the computed KdV solitary wave against the closed form.",
+    "whitham_waves": "The three special Whitham waves; a solution of the discrete equations past "
+    "the terminal point, which is no wave; and the speed over the largest nodal value.",
+    "benjamin_dispersion": "Benjamin's dispersion relation, with the starts of the three branches.",
+    "benjamin_branches": "The three branches. Numbers mark the profiles of the next figure.",
+    "benjamin_profiles": "Waves along L₃.",
+    "benjamin_connection": "The L₁ and L₃ waves where the branches cross in the diagram, and "
+    "where they connect.",
+}

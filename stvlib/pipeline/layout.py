@@ -1,0 +1,99 @@
+"""Which files a study has, and which each is made from."""
+
+import functools
+import hashlib
+import os
+from pathlib import Path
+
+from stvlib.studies.study import Case, Study
+
+PACKAGE = Path(__file__).parents[1]
+FORMATS = ("png", "pdf")
+_SOURCES = {
+    "solver": [
+        "equations/*.py",
+        "numerics/*.py",
+        "waves/*.py",
+        "datasets.py",
+        "storage.py",
+        "pipeline/jobs.py",
+    ],
+    "analysis": ["dynamics/*.py", "analysis/*.py"],
+    "plots": ["plots/*.py", "pipeline/figures.py"],
+    "reports": ["pipeline/reports.py", "pipeline/captions.py", "files.py"],
+    "experiments": ["paper/experiments.py"],
+    "claims": ["paper/*.py"],
+}
+
+
+def workflow_root() -> Path:
+    """The folder with the Snakefile: inside an installed package, or beside a checked-out one."""
+    installed = PACKAGE / "_workflow"
+    return installed if installed.is_dir() else PACKAGE.parent
+
+
+def share_checkout_with_jobs() -> None:
+    """Jobs must run the sources that are hashed, even if another stvlib, or none, is installed."""
+    if workflow_root() == PACKAGE.parent:
+        paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+
+
+@functools.cache
+def source_hash(*stages: str) -> str:
+    """A rule that has this among its params reruns when the code of these stages changes."""
+    digest = hashlib.sha256()
+    for pattern in (pattern for stage in stages for pattern in _SOURCES[stage]):
+        for path in sorted(PACKAGE.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def branch_file(case: Case, n: int | str) -> str:
+    return f"results/branches/{case.name}/n{n}.nc"
+
+
+def branch_files(study: Study) -> list[str]:
+    return [branch_file(case, n) for case in study.cases for n in study.resolutions]
+
+
+def events_file(study: Study) -> str:
+    return f"results/tables/{study.name}_events.csv"
+
+
+def analysis_file(case: Case, analysis: str) -> str:
+    return f"results/{analysis}/{case.name}.nc"
+
+
+def analysis_inputs(study: Study, case: Case, analysis: str) -> list[str]:
+    n = study.analyses[analysis].get("resolution")
+    return [branch_file(case, n)] if n else []
+
+
+def figures(study: Study) -> dict[str, list[str]]:
+    """The study's figures, as "folder/name", with the files that each is drawn from."""
+    finest = [branch_file(case, study.resolutions[-1]) for case in study.cases]
+    drawn = {"diagram": finest, "profiles": finest, "resolutions": branch_files(study)}
+    each = list(study.analyses)
+    if study.is_sweep:
+        drawn = {"sweep": finest}
+        if "sidebands" in each:
+            each.remove("sidebands")
+            drawn["stability_map"] = [analysis_file(case, "sidebands") for case in study.cases]
+    found = {f"{study.name}/{name}": inputs for name, inputs in drawn.items()}
+    for case in study.cases:
+        found |= {f"{case.name}/{name}": [analysis_file(case, name)] for name in each}
+        if study.switch_depth:
+            found[f"{case.name}/connected"] = [f"results/connected/{case.name}"]
+    return found
+
+
+def figure_files(figures: dict[str, list[str]]) -> list[str]:
+    """The figures and their data: committed images must not stand in for computing."""
+    images = [f"figures/{figure}.{suffix}" for figure in figures for suffix in FORMATS]
+    return [*images, *(file for inputs in figures.values() for file in inputs)]
+
+
+def targets(study: Study) -> list[str]:
+    report = f"results/reports/{study.name}.md"
+    return [*branch_files(study), events_file(study), *figure_files(figures(study)), report]

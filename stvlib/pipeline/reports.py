@@ -1,0 +1,95 @@
+"""A study's table of events and its report."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from stvlib import files
+from stvlib.pipeline.captions import CAPTIONS
+from stvlib.storage import load
+
+_COLUMNS = ("speed", "height", "l2_norm", "mean", "integration_constant")
+
+
+def event_rows(branch: xr.Dataset) -> files.Table:
+    """The located events, and the last wave with the reason why the branch ends there."""
+    last = branch.sizes["step"] - 1
+    return [
+        {
+            "n": branch.sizes["x"],
+            "step": int(step),
+            "event": str(branch.event.values[step]),
+            "stop_reason": branch.attrs["stop_reason"] if step == last else "",
+            **{name: float(branch[name].values[step]) for name in _COLUMNS},
+            "tail": f"{branch['tail'].values[step]:.0e}",
+            "resolved": "yes" if branch.resolved.values[step] else "no",
+        }
+        for step in sorted({*np.flatnonzero(branch.event.values != ""), last})
+    ]
+
+
+def events_table(inputs: Sequence[str], swept: Sequence[Mapping[str, float]]) -> files.Table:
+    """`swept` has each file's point of the sweep. A parameter may share a column's name."""
+    return [
+        {f"{k}_swept" if k in row else k: v for k, v in point.items()} | row
+        for path, point in zip(inputs, swept, strict=True)
+        for row in event_rows(load(path))
+    ]
+
+
+def cell_text(cell: object) -> str:
+    return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+
+
+def markdown_table(rows: Sequence[Mapping[str, object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        return "| " + " | ".join(cell_text(cell).replace("|", "\\|") for cell in cells) + " |"
+
+    columns = list(rows[0])
+    body = [line([row[column] for column in columns]) for row in rows]
+    return "\n".join([line([f"`{c}`" for c in columns]), line(["---"] * len(columns)), *body])
+
+
+def markdown_figure(figure: str, root: str) -> str:
+    name = Path(figure).name
+    return f"![{name}]({root}/figures/{figure}.png)\n\n{CAPTIONS[name]}"
+
+
+def _headline(result: xr.Dataset) -> str:
+    """A result's single numbers, and its short lists: one value for each wave or inversion."""
+    rows = [
+        {
+            "quantity": variable.attrs["long_name"],
+            "value": ", ".join(f"{v:.10g}" for v in variable.values.flat),
+        }
+        for variable in result.data_vars.values()
+        if variable.dtype.kind == "f"
+        and variable.dims in ((), ("wave",), ("inversion",), ("height",))
+    ]
+    if str(result.attrs.get("stop_reason")) in ("lost_resolution", "blow_up", "invariant_drift"):
+        rows.append({"quantity": "**the run stopped early**", "value": result.attrs["stop_reason"]})
+    return markdown_table(rows) if rows else ""
+
+
+def study_report(
+    name: str, settings: Mapping[str, object], events: str, figures: Mapping[str, Sequence[str]]
+) -> str:
+    rows = files.read_table(events)
+    # A formula has no backtick or line break, so it cannot leave this block.
+    listing = "\n".join(
+        f"{key}: {value}" for key, value in settings.items() if value not in (None, [], {})
+    )
+    parts = [f"# `{name}`", f"```text\n{listing}\n```", "## Events and ends", markdown_table(rows)]
+    if any(row["stop_reason"] in ("stalled", "max_steps") for row in rows):
+        parts.append(f"**A branch stopped early.** Its log in `logs/{name}/` says why.")
+    if any(row["resolved"] == "no" for row in rows):
+        parts.append(
+            "Where `resolved` is no, the numbers depend on the grid: compare the resolutions."
+        )
+    for figure, inputs in figures.items():
+        parts += [f"## `{figure.partition('/')[2]}`", markdown_figure(figure, "../..")]
+        if len(inputs) == 1 and Path(inputs[0]).parts[1] not in ("branches", "connected"):
+            parts.append(_headline(load(inputs[0])))
+    return "\n\n".join(filter(None, parts)) + "\n"

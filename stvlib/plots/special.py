@@ -1,0 +1,88 @@
+"""Decay fits, highest waves and solitary waves."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from stvlib.plots import style
+from stvlib.plots.branches import plot_wave
+
+
+def decay(data: xr.Dataset) -> Figure:
+    fitted = np.flatnonzero(data.verdict.values != "")
+    events = data.event.values[fitted].tolist()
+    steps = [fitted[events.index(e)] for e in ("turning_point", "max_l2") if e in events]
+    steps += fitted[-1:].tolist()
+    figure, axes = style.panels(2, len(steps) // 2 + 1, height=2.5)
+    for ax, step in zip(axes, steps, strict=False):
+        fit = data.isel(step=step).dropna("mode", subset=["coefficient"])
+        ax.loglog(fit["mode"], fit.coefficient, "o", ms=3, color="0.7", label="Coefficients")
+        for model, dashes in zip(fit.model.values, style.DASHES, strict=False):
+            ax.loglog(
+                fit["mode"],
+                fit.fitted.sel(model=model),
+                ls=dashes,
+                lw=1,
+                label=f"{model.capitalize()} fit",
+            )
+        title = style.wave_title(str(fit.event.values), float(fit.height))
+        ax.set(xlabel="Mode $l$", ylabel="$|A_l|$", title=f"{title}: {fit.verdict.values}")
+    along = axes[len(steps)]
+    data = data.assign(lead=data.aic.sel(model="exponential") - data.aic.sel(model="polynomial"))
+    along.axhline(0, color=style.GREY, lw=0.7)
+    along.plot(data.height, data.lead, "k", lw=1)
+    style.mark_events(along, data, "height", "lead")
+    along.set(xlabel=style.HEIGHT, ylabel="AIC, exponential \u2212 polynomial")
+    for ax in axes[len(steps) + 1 :]:
+        ax.remove()
+    style.legend_below(figure, axes[0], along, columns=4)
+    return figure
+
+
+def highest_wave(wave: xr.Dataset) -> Figure:
+    figure, (whole, crest, levels) = style.panels(3)
+    n = wave.sizes["x"]
+    shown = np.unique(np.geomspace(1, n, 400).astype(int)) - 1
+    plot_wave(wave.isel(x=np.union1d(shown, n - 1 - shown)), whole)
+    profile = wave.profile.values
+    if abs(profile[-1] - profile[-2]) > abs(profile[0] - profile[1]):
+        profile = profile[::-1]
+    x, drop = wave.x.values[shown], float(wave.height) - np.abs(profile - profile[-1])[shown]
+    crest.loglog(x, drop, color=style.SKY, lw=3, label="Computed")
+    if np.isfinite(exponent := float(wave.crest_exponent)):
+        constant = float(wave.crest_constant)
+        crest.loglog(
+            x,
+            constant * x**exponent,
+            "k--",
+            lw=1,
+            label=f"${constant:.3f}\\,|x|^{{{exponent:.3f}}}$",
+        )
+    crest.set(xlabel="Distance from the crest", ylabel="Drop from the crest")
+    crest.legend()
+    limit = "limit_speed" if "limit_speed" in wave else "speed"
+    errors = np.abs(wave.speed_by_level - wave[limit])
+    levels.loglog(wave.level_n, errors.where(errors > 0), "o-", ms=3.5)
+    levels.set(
+        xlabel="$N$",
+        ylabel=r"$|c_N - c_\infty|$" if limit != "speed" else r"$|c_N - c_\mathrm{finest}|$",
+    )
+    return figure
+
+
+def solitary(wave: xr.Dataset) -> Figure:
+    figure, (core, tail) = style.panels(2)
+    x, sizes = wave.x.values, np.abs(wave.profile.values)
+    reach = min(x[-1], 1.3 * x[sizes > 5e-3 * sizes.max()].max())
+    plot_wave(wave.isel(x=x <= reach), core)
+    core.set_title(f"$c = {float(wave.speed):.6g}$")
+    shown = np.unique(np.geomspace(1, len(x), 3000).astype(int)) - 1
+    tail.semilogy(x[shown], sizes[shown].clip(min=1e-17 * sizes.max()), lw=1)
+    if x[-1] > 30 * reach:  # an algebraic tail
+        tail.set_xscale("log")
+    tail.axhline(
+        float(wave.truncation_error), color=style.GREY, ls="--", lw=1, label="Estimated error"
+    )
+    tail.set(xlabel="$x$", ylabel=r"$|\varphi|$")
+    tail.legend()
+    return figure

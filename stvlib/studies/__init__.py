@@ -1,0 +1,1 @@
+"""Study files: reading them, and what their keys mean."""
