@@ -6,8 +6,10 @@ Coefficients are two-sided Fourier coefficients: phi(t) = a_0 + 2 sum_{l >= 1} a
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 from numpy.lib.stride_tricks import as_strided
+
+# The same transform as scipy.fft.dct, without a dispatch that doubles its time on small grids.
+from scipy.fftpack import dct as transform
 
 from stvlib.numerics import Array
 
@@ -17,11 +19,13 @@ def nodes(n: int, period: float) -> Array:
 
 
 def to_values(coefficients: Array) -> Array:
-    return scipy.fft.idct(coefficients, norm="forward")
+    return transform(coefficients, 3)
 
 
 def to_coefficients(values: Array) -> Array:
-    return scipy.fft.dct(values, norm="forward")
+    coefficients = transform(values, 2)
+    coefficients *= 0.5 / values.shape[-1]
+    return coefficients
 
 
 def resized(vector: Array, size: int) -> Array:
@@ -91,7 +95,7 @@ class Extrema(NamedTuple):
 
 
 def extrema(coefficients: Array) -> Extrema:
-    samples = scipy.fft.dct(resized(coefficients, 2 * len(coefficients) + 1), type=1)
+    samples = transform(resized(coefficients, 2 * len(coefficients) + 1), 1)
     if (samples[1:] < samples[:-1]).all():
         return Extrema(float(samples[0]), 0.0, float(samples[-1]), np.pi)
     top, top_at = _maximum(coefficients, samples)

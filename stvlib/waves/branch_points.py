@@ -142,8 +142,8 @@ def _singular_hill_matrices(
     if min(falling, rising) > 0.7 and segment.length > 1e-6:
         raise ConvergenceError("two branch points lie too close to tell apart")
     # A nearly solitary wave has an eigenvalue at round-off, whose sign means nothing.
-    crossed = (before * after < 0) & (np.abs(before - after) > _ZERO)
-    return [segment.locate(functools.partial(test, rank)) for rank in np.flatnonzero(crossed)]
+    crossed = np.flatnonzero((before * after < 0) & (np.abs(before - after) > _ZERO))
+    return [segment.locate(functools.partial(test, rank)) for rank in crossed.tolist()]
 
 
 def _distinct(found: list[BranchPoint], segment: Segment) -> list[BranchPoint]:

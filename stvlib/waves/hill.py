@@ -33,7 +33,6 @@ def modes_needed(problem: SteadyProblem, state: Array, level: float) -> int:
     symbol = problem.equation.symbol(problem.wavenumber * np.arange(1, 257)) - state[SPEED]
     # Short waves are no hazard once their speed stays on one side of the wave's.
     side = np.sign(symbol[-1] + slopes.mean())
-    hazards = np.flatnonzero(
-        np.minimum(*(side * (symbol + s) for s in (slopes.min(), slopes.max()))) <= 0
-    )
-    return max(cosine.bandwidth(state[MODES], level), int(hazards.max(initial=0)) + 1) + 8
+    hazards = np.flatnonzero(side * symbol + (side * slopes).min() <= 0)
+    reach = int(hazards.max(initial=0)) + cosine.bandwidth(state[MODES], 1e-2)
+    return max(cosine.bandwidth(state[MODES], level), reach) + 8

@@ -16,6 +16,7 @@ from stvlib.waves import branch_points
 from stvlib.waves.boundary import MEAN, MODES, SPEED
 from stvlib.waves.branch_points import BranchPoint
 from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
+from stvlib.waves.hill import modes_needed
 from stvlib.waves.problem import SteadyProblem
 
 WORKING_TAIL = 1e-12  # a grid is left for a finer one above this
@@ -93,7 +94,11 @@ class Tracer:
 
     def larger_problem(self, state: Array) -> tuple[SteadyProblem, int] | None:
         n = len(state) - MEAN
-        if n >= self.plan.finest or cosine.tail(state[MODES]) <= WORKING_TAIL:
+        if n >= self.plan.finest:
+            return None
+        # A branch point may come from a short linear wave that the wave itself has no need of.
+        too_few = 1 in self.plan.multiples and n < modes_needed(self.problem, state, 1e-7)
+        if not too_few and cosine.tail(state[MODES]) <= WORKING_TAIL:
             return None
         larger = self.problem.on_grid(min(2 * n, self.plan.finest))
         return larger, larger.n + MEAN

@@ -1,0 +1,74 @@
+"""Whole branches, beside dense Newton and pycont-lite."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.fft import dct, idct
+from scipy.optimize import newton_krylov
+
+import stvlib
+from benchmarks import dense
+from benchmarks.measure import compared, timed, verify, whitham_residual, whitham_symbol
+from stvlib.numerics import Array
+
+
+def _ours(n: int, max_height: float | None = None) -> tuple[float, str]:
+    def work() -> object:
+        return stvlib.compute_branch(stvlib.equation("whitham"), 2 * np.pi, n=n, max_height=max_height)
+
+    seconds, branch = timed(work, 15)
+    residual = whitham_residual(branch.profile.values, branch.speed.values)
+    verify(branch.stop_reason == ("max_height" if max_height else "terminal"), "it ended early")
+    verify(branch.sizes["step"] >= 50 and residual < 1e-10, "too few points or a large residual")
+    return seconds, f"{branch.sizes['step']} points, residual {residual:.0e}."
+
+
+def whitham() -> Iterator[str]:
+    for n, target in ((1024, 100), (2048, 400)):
+        seconds, note = _ours(n)
+        work = f"Whitham branch to the terminal point, N = {n}"
+        yield compared(work, seconds, "dense Newton", dense.whitham_seconds(n), target, note)
+
+
+def _pycont(n: int, step: float) -> tuple[Array, Array]:
+    """Continuation in the height, with everything but the corrector switched off."""
+    from pycont import arclengthContinuation
+
+    symbol, scale = whitham_symbol(n), np.sqrt(n)
+
+    def equations(z: Array, height: float) -> Array:
+        u, c = scale * z[:n], z[n]
+        return np.append(idct(symbol * dct(u)) + 0.75 * u * u - c * u, u[0] - u[-1] - height)
+
+    guess = np.append(0.005 * np.cos(np.pi * (np.arange(n) + 0.5) / n) / scale, symbol[1])
+    start = newton_krylov(lambda z: equations(z, 0.01), guess, f_tol=1e-11)
+    settings = {
+        "tolerance": 1e-10,
+        "param_max": 0.7,
+        "initial_directions": "increase_p",
+        "bifurcation_detection": False,
+        "analyze_stability": False,
+    }
+    result = arclengthContinuation(equations, start, 0.01, 1e-6, step, step, 2000, settings, "off")
+    path = np.concatenate([branch.u_path for branch in result.branches])
+    return scale * path[:, :n], path[:, n]
+
+
+def pycont() -> Iterator[str]:
+    seconds, note = _ours(1024, 0.7)
+    theirs, (profiles, speeds) = timed(lambda: _pycont(1024, 0.015))
+    verify(np.ptp(profiles[-1]) > 0.699, "pycont-lite ended early")
+    # Its last point is interpolated on to the limit, not solved for.
+    residual = whitham_residual(profiles[:-1], speeds[:-1])
+    note += f" Theirs: {len(speeds)} points, residual {residual:.0e}."
+    yield compared("Whitham branch to height 0.7, N = 1024", seconds, "pycont-lite", theirs, 100, note)
+
+
+def benjamin() -> Iterator[str]:
+    equation = stvlib.equation("benjamin", tau=0.1)
+    seconds, branch = timed(lambda: stvlib.compute_branch(equation, 4 * np.pi, "mean", 1024), 7)
+    theirs, path = timed(lambda: dense.benjamin(1024, 0.04))
+    verify(branch.stop_reason == "joined" and branch.residual.max() < 1e-10, "ours failed")
+    verify(abs(path[-1, 1024] - branch.speed[-1]) < 1e-3, "the two ended in different places")
+    note = f"{branch.sizes['step']} points against {len(path)}."
+    yield compared("Benjamin L3 to the connection, N = 1024", seconds, "dense arclength", theirs, 20, note)
