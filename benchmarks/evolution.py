@@ -34,7 +34,7 @@ def _rkstiff(u0: Array, tolerance: float) -> Array:
 
 
 def _loosest(run: Callable[[float], Array], start: float, exact: float) -> tuple[float, str]:
-    """The time at the first tolerance, in steps of sqrt(2) from `start`, that is accurate enough."""
+    """The time at the loosest tolerance, in steps of sqrt(2), that is accurate enough."""
     for tolerance in start / np.sqrt(2) ** np.arange(20):
         seconds, u = timed(lambda tolerance=tolerance: run(tolerance))
         if (error := abs(_front_height(u) - exact)) <= ACCURACY:

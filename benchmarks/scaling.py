@@ -99,6 +99,10 @@ def _one_size(equation: Any, wavelength: float, height: float, n: int) -> str:
 
 
 def one_wave() -> Iterator[str]:
-    for name, wavelength, height in (("whitham", 2 * np.pi, 0.6), ("kdv", 60, 1.0), ("benjamin", 4 * np.pi, 4.0)):
+    for name, wavelength, height in (
+        ("whitham", 2 * np.pi, 0.6),
+        ("kdv", 60, 1.0),
+        ("benjamin", 4 * np.pi, 4.0),
+    ):
         for n in (2**13, 2**16, 2**19):
             yield f"One {name} wave, {_one_size(stvlib.equation(name), wavelength, height, n)}."

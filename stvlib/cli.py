@@ -1,7 +1,9 @@
 """The `stvlib` command."""
 
 import argparse
+import itertools
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -120,12 +122,14 @@ def _show(path: Path) -> str:
 
 
 def _split_study_file(words: list[str]) -> tuple[Path | None, list[str]]:
-    """The study file is the first word that names one and is not the value of a flag for files."""
-    for i, word in enumerate(words):
-        is_yaml = word.lower().endswith((".yaml", ".yml")) and "=" not in word[:12]
-        outputs = ("results/", "figures/")
-        is_file = i == 0 and Path(word).is_file() and not word.startswith(outputs)
-        if (is_yaml or is_file) and words[i - 1 : i] not in (["--configfile"], ["--configfiles"]):
+    """The study is the first word if that is a file of the user's, or else the first YAML name."""
+    if words and Path(words[0]).is_file() and not words[0].startswith(("results/", "figures/")):
+        return Path(words[0]), words[1:]
+    for i, (before, word) in enumerate(itertools.pairwise(["", *words])):
+        is_value = re.match(r"-|[\w.]+=", word) or re.search(
+            r"^--.*(profile|configfiles?)$", before
+        )
+        if word.lower().endswith((".yaml", ".yml")) and not is_value:
             return Path(word), words[:i] + words[i + 1 :]
     return None, words
 
@@ -139,11 +143,14 @@ def snakemake_command(study: Path | None, flags: list[str]) -> list[str]:
         if flags[i - 1] == "--profile" and not Path(flags[i]).exists() and packaged.is_dir():
             flags[i] = str(packaged)
     if study is not None:
-        # Snakemake keeps only the last --config, so the file joins the user's.
+        # Snakemake keeps only the last --config, so the file joins the user's. It reads the
+        # value as YAML, which would mangle some paths but leaves a URI alone.
         configs = [i for i, word in enumerate(flags) if word in ("--config", "-C")]
         if not configs:
             flags.append("--config")
-        flags.insert(configs[-1] + 1 if configs else len(flags), f"study_file={study.resolve()}")
+        flags.insert(
+            configs[-1] + 1 if configs else len(flags), f"study_file={study.resolve().as_uri()}"
+        )
     return [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags]
 
 

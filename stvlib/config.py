@@ -1,9 +1,11 @@
 """The studies of a run: from its files and its --config values, checked before any job."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.request import url2pathname
 
 from stvlib import limits
 from stvlib.errors import InputError
@@ -17,27 +19,20 @@ class Config:
     studies: dict[str, Study]
     is_paper: bool
 
-    def __post_init__(self) -> None:
-        cases = {
-            case.name: (study, case) for study in self.studies.values() for case in study.cases
-        }
-        object.__setattr__(self, "_cases", cases)
-
-    def case(self, name: str) -> tuple[Study, Case]:
-        return self._cases[name]  # type: ignore[attr-defined]
+    @functools.cached_property
+    def cases(self) -> dict[str, tuple[Study, Case]]:
+        return {case.name: (study, case) for study in self.studies.values() for case in study.cases}
 
 
 def _merged(base: Any, change: Any) -> Any:
     if not isinstance(base, Mapping) or not isinstance(change, Mapping):
         return change
-    # Equations are replaced whole: a name and formulas do not mix.
-    merged = {
-        key: value
-        if key == "equation" and set(value or "") != {"parameters"}
-        else _merged(base.get(key), value)
-        for key, value in change.items()
-    }
-    return {**base, **merged}
+    # An equation's name replaces the formulas or the name before it, and the reverse.
+    if isinstance(change.get("name"), str) or (
+        "name" in base and {"symbol", "flux"} & change.keys()
+    ):
+        return change
+    return {**base, **{key: _merged(base.get(key), value) for key, value in change.items()}}
 
 
 def _studies_in(path: Path) -> dict[str, Any]:
@@ -63,7 +58,14 @@ def load_config(
     }
     with keys.under("--config"):
         extra = keys.fields(overrides or {}, schema)
-    paths = [*files, *([Path(extra["study_file"])] if extra["study_file"] else [])]
+    paths = [
+        *files,
+        *(
+            [Path(url2pathname(extra["study_file"].removeprefix("file:")))]
+            if extra["study_file"]
+            else []
+        ),
+    ]
     given: dict[str, Any] = {}
     for path in paths or [paper_file]:
         given = _merged(given, _studies_in(path))

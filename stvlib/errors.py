@@ -45,6 +45,9 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     names = sorted(valid)
     if not names:
         return "None is allowed here."
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1, cutoff=0.5)
+    word = str(name).lower()
+    # Swapped letters are the commonest slip, and difflib ranks them low.
+    nearest = [other for other in names if sorted(other) == sorted(word)]
+    nearest += difflib.get_close_matches(word, names, n=1, cutoff=0.5)
     guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
     return f"{guess}Choose from: {', '.join(names)}."

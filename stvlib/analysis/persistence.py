@@ -18,8 +18,8 @@ from stvlib.waves.dataset import provenance
 from stvlib.waves.wave import pick
 
 Choice = str | float  # an event's name, "last", or a height
-PERTURBATION = 1e-7
-_LINEAR_UP_TO = 1e-3
+PERTURBATION = 3e-7
+_LINEAR_UP_TO = 3e-3
 
 
 def choose(branch: xr.Dataset, choice: Choice) -> xr.Dataset:
@@ -112,7 +112,7 @@ def persistence(branch: xr.Dataset, choices: Sequence[Choice], periods: float) -
 
 def _perturbed(wave: Modes, seed: int) -> Modes:
     """Random low modes, as large together as PERTURBATION times the wave."""
-    count = min(len(wave) // 2, max(8, cosine.bandwidth(wave.real, 1e-2)))
+    count = min(len(wave) // 2, max(8, cosine.bandwidth(wave.real, 1e-3)))
     real, imag = np.random.default_rng(seed).normal(size=(2, count))
     noise = fourier.resized(np.concatenate([[0], real + 1j * imag]), len(wave))
     return wave + PERTURBATION * fourier.rms(wave) / fourier.rms(noise) * noise
@@ -134,7 +134,7 @@ def perturbation_growth(
         linear_until = math.log(_LINEAR_UP_TO / PERTURBATION) / rate if rate else math.inf
         span = np.linspace(0, min(periods * _travel_time(wave), linear_until), 121)
         u0 = fourier.to_samples(_perturbed(modes_of(wave), seed), points)
-        run = evolve(equation, u0, branch.wavelength, span, tolerance=PERTURBATION / 10)
+        run = evolve(equation, u0, branch.wavelength, span, tolerance=PERTURBATION)
         times.append(run.time.values)
         distances.append(np.array([distance_from_orbit(u, modes_of(wave)) for u in run.u.values]))
         grew = distances[-1][-1] > 10 * distances[-1][0]

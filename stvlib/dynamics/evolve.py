@@ -22,6 +22,7 @@ _ADVICE = {
     "blowing up. If it is not, raise max_points",
     "blow_up": "the time step collapsed. The solution blows up or leaves the flux's domain, "
     "unless dt is too long or the tolerance too tight for so long a run",
+    "step_too_long": "the steps' errors add up to a tenth of the solution. Shorten dt",
     "invariant_drift": "the momentum drifted by over 1%. Shorten dt or lower the tolerance",
 }
 
@@ -102,8 +103,11 @@ def evolve(
             f"{_ADVICE[run.stop_reason]}. The times before it are kept.",
             EarlyStopWarning,
         )
-    elif drift > 100 * tolerance:
-        warn(f"The momentum drifted by {2 * drift:.1e}: the steps are too long.", ResolutionWarning)
+    elif (error := max(drift, run.error)) > max(100 * tolerance, 1e-4):
+        warn(
+            f"The steps' error is about {error:.0e}. Shorten dt, or leave it out.",
+            ResolutionWarning,
+        )
     return evolution
 
 

@@ -3,6 +3,7 @@
 Each is called for one step, and returns the new v and an estimate of that step's error.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 
@@ -68,7 +69,7 @@ class ExponentialAdams:
     estimates the error, the quadrature's included, which embedded Runge-Kutta pairs miss.
     """
 
-    def __init__(self, frequencies: Array, nonlinear: Map, h: float, estimate: bool) -> None:
+    def __init__(self, frequencies: Array, nonlinear: Map, h: float, adaptive: bool) -> None:
         self._nonlinear = nonlinear
         self._start = _doubled(*(_krogstad(frequencies, nonlinear, size) for size in (h, h / 2)))
         self._propagator, p1, p2, p3, p4, p5 = phi_functions(1j * h * frequencies, 5)
@@ -117,15 +118,25 @@ def _midpoint_stages(frequencies: Array, nonlinear: Map, h: float) -> Map:
     return step
 
 
-def frutos_sanz_serna(frequencies: Array, nonlinear: Map, h: float, estimate: bool) -> Integrator:
+def frutos_sanz_serna(frequencies: Array, nonlinear: Map, h: float, adaptive: bool) -> Integrator:
     """De Frutos and Sanz-Serna's method of order 4: three implicit midpoint stages.
 
     It conserves momentum. A stage whose iteration diverges gives NaN, so the step is refused.
     """
     step = _midpoint_stages(frequencies, nonlinear, h)
-    if estimate:
-        return _doubled(step, _midpoint_stages(frequencies, nonlinear, h / 2))
-    return lambda v: (step(v), 0.0)
+    doubled = _doubled(step, _midpoint_stages(frequencies, nonlinear, h / 2))
+    if adaptive:
+        return doubled
+    calls, error = itertools.count(), 0.0
+
+    def fixed(v: Modes) -> tuple[Modes, float]:
+        """The paper's plain step. Its error, 16 times the halves', is sampled now and then."""
+        nonlocal error
+        if next(calls) % 16 == 0:
+            error = 16 * doubled(v)[1]
+        return step(v), error
+
+    return fixed
 
 
 METHODS: dict[str, Method] = {

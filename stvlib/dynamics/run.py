@@ -12,6 +12,7 @@ from stvlib.numerics.fourier import Modes
 
 BLOCK = 32  # steps between checks; a change of step, frame or grid restarts the integrator
 MAX_DRIFT = 1e-2
+MAX_ERROR = 0.1
 MAX_STEPS = 3e7  # still to go: a step that short has collapsed
 
 
@@ -32,6 +33,7 @@ class Run:
         self.system, self.v, self.settings = system, fourier.resized(v, system.modes), settings
         self.time = self.offset = self.frame_speed = 0.0
         self.steps, self.stop_reason = 0, ""
+        self.error = 0.0  # the steps' estimated errors, summed, relative to the solution
         self._longest = settings.dt or settings.duration / 8
         self._size = fourier.rms(self.v)
         self._integrator: Integrator | None = None
@@ -52,7 +54,7 @@ class Run:
             integrator = settings.method(frequencies, self.system.nonlinear, h, not settings.dt)
             self._h = h
         taken = min(count, BLOCK)
-        v = self._take(integrator, taken)
+        v, error = self._take(integrator, taken)
         if v is None:
             if settings.dt or self._hopeless():
                 self.stop_reason = "blow_up"
@@ -64,7 +66,10 @@ class Run:
             self.stop_reason = "lost_resolution"
         elif abs(fourier.rms(v) - self._size) > MAX_DRIFT * self._size + 1e-13 * abs(v[0]):
             self.stop_reason = "invariant_drift"
+        elif self.error + error > MAX_ERROR:
+            self.stop_reason = "step_too_long"
         else:
+            self.error += error
             self.v, self.steps, self._integrator = v, self.steps + taken, integrator
             self.offset += self.frame_speed * taken * self._h
             self.time = target if taken == count else self.time + taken * self._h
@@ -74,9 +79,9 @@ class Run:
     def _hopeless(self) -> bool:
         return self.settings.duration - self.time > MAX_STEPS * self._longest
 
-    def _take(self, integrator: Integrator, steps: int) -> Modes | None:
-        """The state after these steps, or None if their error, over the whole run, is too much."""
-        settings, v, worst = self.settings, self.v, 0.0
+    def _take(self, integrator: Integrator, steps: int) -> tuple[Modes | None, float]:
+        """The state after these steps, or None if they are too inexact; and their error."""
+        settings, v, worst, total = self.settings, self.v, 0.0, 0.0
         share = max(settings.tolerance * self._h / settings.duration, 1e-15)
         allowed = math.inf if settings.dt else share * self._size + 1e-16 * abs(v[0])
         with np.errstate(all="ignore"):
@@ -85,14 +90,14 @@ class Run:
                 if not error <= allowed:
                     shrink = 0.85 * (allowed / error) ** 0.25 if math.isfinite(error) else 0
                     self._longest = self._h * max(0.2, shrink)
-                    return None
-                worst = max(worst, error)
+                    return None, math.inf
+                worst, total = max(worst, error), total + error
         if not settings.dt:
             growth = min(2.0, 0.9 * (allowed / worst) ** 0.25) if worst else 2.0
             # A small gain is not worth a restart, and a step cut short says nothing new.
             if growth > 1.15:
                 self._longest = max(self._longest, self._h * growth)
-        return v if np.isfinite(v).all() else None
+        return v if np.isfinite(v).all() else None, total / (self._size or 1.0)
 
     def _follow_pattern(self) -> None:
         speed, wavenumber, slope_range = self.system.pattern(self.v)

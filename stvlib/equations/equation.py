@@ -35,6 +35,7 @@ class Equation:
         flux: str | Callable[..., Any],
         parameters: Mapping[str, float | str] | None = None,
     ) -> None:
+        self._given = symbol, flux
         self.parameters = _read_parameters(parameters or {})
         self._symbol, symbol_text = self._read(
             "symbol", symbol, symbolic.read_symbol, sampled.sample_symbol
@@ -58,6 +59,9 @@ class Equation:
             return read(given, tuple(self.parameters.items())), given
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Equation, (*self._given, self.parameters)
 
     def __repr__(self) -> str:
         symbol, flux, _ = _key(self._attributes)

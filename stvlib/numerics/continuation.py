@@ -5,8 +5,9 @@ from typing import Protocol
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array
 from stvlib.numerics.cosine import resized
+from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Problem
-from stvlib.numerics.segment import MAX_TURN, Point, Segment, correct, length
+from stvlib.numerics.segment import MAX_TURN, Point, Segment, correct
 
 MIN_STEP = 1e-9
 _MAX_CORRECTION = 0.1  # of the step's length
@@ -15,7 +16,7 @@ _MAX_CORRECTION = 0.1  # of the step's length
 class Guide(Protocol):
     """What the caller knows about the curve and continuation does not."""
 
-    def longest_step(self, point: Point, metric: Array) -> float: ...
+    def longest_step(self, point: Point, metric: Metric) -> float: ...
 
     def larger_problem(self, state: Array) -> tuple[Problem, int] | None:
         """A problem with more unknowns, appended to the state, and their number, if needed."""
@@ -31,14 +32,14 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
         metric = problem.metric(point.state) if behind is None else behind.metric
         step = min(step, guide.longest_step(point, metric))
         if behind is None or step > 3 * behind.length:
-            direction = point.tangent / length(point.tangent, metric)
+            direction = metric.unit(point.tangent)
             guess = point.state + step * direction
         else:
             s = 1 + step / behind.length
             guess, direction = behind.state_at(s), behind.tangent_at(s)
         try:
             end = correct(problem, guess, direction, metric)
-            correction = length(end.state - guess, metric) / step
+            correction = metric.length(end.state - guess) / step
             if correction > _MAX_CORRECTION:
                 raise ConvergenceError("the corrector left the branch")
             while larger := guide.larger_problem(end.state):
@@ -57,7 +58,7 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
                 raise
             if behind is not None and step < behind.length / 16:
                 behind = None
-                point = correct(problem, point.state, point.tangent, metric, precise=True)
+                point = correct(problem, point.state, point.tangent, metric, precision=1e-11)
             continue
         point, behind = end, segment
         # The turn grows like the step and the relative correction like its cube.
@@ -70,6 +71,6 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
 def _extended(problem: Problem, point: Point, size: int) -> Point:
     """`point` in a larger problem, where the determinant's sign has to be found anew."""
     state, tangent = resized(point.state, size), resized(point.tangent, size)
-    normal = tangent * problem.metric(state) ** 2
+    normal = problem.metric(state).normal(tangent)
     determinant = problem.jacobian(state, normal, problem.weights(state)).determinant()
     return Point(state, tangent, determinant[0] if determinant else 0.0)

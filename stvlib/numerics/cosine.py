@@ -6,12 +6,9 @@ Coefficients are two-sided Fourier coefficients: phi(t) = a_0 + 2 sum_{l >= 1} a
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
-
-# The same transform as scipy.fft.dct, without a dispatch that doubles its time on small grids.
-from scipy.fftpack import dct as transform
 
 from stvlib.numerics import Array
+from stvlib.numerics.transform import dct as transform
 
 
 def nodes(n: int, period: float) -> Array:
@@ -23,9 +20,7 @@ def to_values(coefficients: Array) -> Array:
 
 
 def to_coefficients(values: Array) -> Array:
-    coefficients = transform(values, 2)
-    coefficients *= 0.5 / values.shape[-1]
-    return coefficients
+    return transform(values, 2, scaled=True)
 
 
 def resized(vector: Array, size: int) -> Array:
@@ -48,7 +43,7 @@ def evaluation_row(n: int, t: float) -> Array:
 
 def variance(coefficients: Array) -> float:
     """The mean of (phi - mean phi)^2."""
-    return 2 * float(coefficients[1:] @ coefficients[1:])
+    return 2 * float(coefficients[1:].dot(coefficients[1:]))
 
 
 def tail(coefficients: Array) -> float:
@@ -73,9 +68,9 @@ def multiplication_matrix(factor: Array, size: int) -> Array:
     if len(factor) < 2 * size:
         factor = np.concatenate([factor, [0.0], -factor[:0:-1]])
     line = np.concatenate([factor[size - 1 : 0 : -1], factor[: 2 * size - 1]])
-    stride, centre = line.strides[0], line[size - 1 :]
-    matrix = as_strided(centre, (size, size), (-stride, stride)) + as_strided(
-        centre, (size, size), (stride, stride)
+    shape, centre = (size, size), 8 * (size - 1)  # in bytes, as are the strides
+    matrix = np.ndarray(shape, float, line, centre, (-8, 8)) + np.ndarray(
+        shape, float, line, centre, (8, 8)
     )
     matrix[:, 0] = factor[:size]
     return matrix

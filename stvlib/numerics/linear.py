@@ -40,22 +40,23 @@ def gmres(apply: Callable[[Array], Array], rhs: Array, tolerance: float) -> Arra
     SciPy's GMRES preconditions on the left and spends most of a small solve in Python loops.
     """
     length = min(len(rhs), 150, max(24, _BASIS_VALUES // len(rhs)))
-    solution, residual = np.zeros_like(rhs), rhs
+    solution, converged = _cycle(apply, rhs, tolerance, length)
+    residual = rhs
     for _ in range(_MAX_RESTARTS):
-        update, converged = _cycle(apply, residual, tolerance, length)
-        solution += update
         if converged:
             return solution
         previous, residual = residual, rhs - apply(solution)
         if not residual @ residual < 0.25 * (previous @ previous):
             break
+        update, converged = _cycle(apply, residual, tolerance, length)
+        solution += update
     raise ConvergenceError("GMRES stagnated")
 
 
 def _cycle(
     apply: Callable[[Array], Array], rhs: Array, tolerance: float, length: int
 ) -> tuple[Array, bool]:
-    size = math.sqrt(rhs @ rhs)
+    size = math.sqrt(rhs.dot(rhs))
     if size <= tolerance:
         return np.zeros_like(rhs), True
     basis = np.empty((length + 1, len(rhs)))  # rows never written take no memory
@@ -65,15 +66,15 @@ def _cycle(
     target = [size]
     for j in range(length):
         vector, known = apply(basis[j]), basis[: j + 1]
-        overlaps = known @ vector
-        vector -= overlaps @ known
-        norm = math.sqrt(vector @ vector)
-        if norm * norm < 1e-4 * (overlaps @ overlaps):  # cancellation: orthogonalise again
+        overlaps = known.dot(vector)
+        vector -= overlaps.dot(known)
+        norm = math.sqrt(vector.dot(vector))
+        column = overlaps.tolist()
+        if norm < 1e-3 * math.hypot(*column):  # cancellation: orthogonalise again
             again = known @ vector
             vector -= again @ known
-            overlaps += again
-            norm = math.sqrt(vector @ vector)
-        column = overlaps.tolist()
+            column = (overlaps + again).tolist()
+            norm = math.sqrt(vector.dot(vector))
         for i, (cos, sin) in enumerate(rotations):
             upper, lower = column[i], column[i + 1]
             column[i], column[i + 1] = cos * upper + sin * lower, cos * lower - sin * upper
@@ -87,7 +88,7 @@ def _cycle(
         target[j:] = cos * target[j], -sin * target[j]
         if abs(target[-1]) <= tolerance:
             break
-        np.divide(vector, norm, out=basis[j + 1])
+        np.multiply(vector, 1 / norm, out=basis[j + 1])
     converged = abs(target.pop()) <= tolerance
     for j in reversed(range(len(columns))):
         target[j] /= columns[j][j]

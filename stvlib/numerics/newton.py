@@ -12,6 +12,7 @@ import numpy as np
 
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array
+from stvlib.numerics.metric import Metric
 
 TOLERANCE = 1e-13
 # A residual that stops falling here has met the round-off of the user's own functions.
@@ -38,8 +39,8 @@ class Problem(Protocol):
     def jacobian(self, state: Array, closing_row: Array, weights: Array) -> Jacobian:
         """The derivative of the weighted residual."""
 
-    def metric(self, state: Array) -> Array:
-        """Factors that make a change of `state` dimensionless."""
+    def metric(self, state: Array) -> Metric:
+        """The dimensionless length of a change of `state`."""
 
 
 class Condition(Protocol):

@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array
+from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, Problem, newton
 
 MAX_TURN = 0.3  # radians between the tangents at the two ends of a step
@@ -24,27 +25,31 @@ class Point:
     orientation: float = 0.0
 
 
-def length(vector: Array, metric: Array) -> float:
-    scaled = vector * metric
-    return math.sqrt(scaled @ scaled)
-
-
 def correct(
-    problem: Problem, guess: Array, direction: Array, metric: Array, *, precise: bool = False
+    problem: Problem,
+    guess: Array,
+    direction: Array,
+    metric: Metric,
+    *,
+    precision: float | None = None,
+    polish: bool = False,
 ) -> Point:
     """The point of the curve in the plane through `guess` that is normal to `direction`.
 
     Its tangent has a positive product with `direction`, so travel cannot reverse at a fold.
+    The tangent is good enough to predict with, unless a `precision` is asked for.
+    `polish` takes both the point and its tangent to round-off.
     """
-    direction = direction / length(direction, metric)
-    normal = direction * metric**2
-    state, jacobian = newton(problem, Hyperplane(normal), guess, polish=precise, max_iterations=8)
-    if jacobian is None or precise:
+    direction = metric.unit(direction)
+    normal = metric.normal(direction)
+    state, jacobian = newton(problem, Hyperplane(normal), guess, polish=polish, max_iterations=8)
+    precision = 1e-12 if polish else precision
+    if jacobian is None or precision:
         jacobian = problem.jacobian(state, normal, problem.weights(state))
     defect = jacobian.apply(direction)
     defect[0] = 0.0
-    size = math.sqrt(defect @ defect)
-    goal = 1e-12 if precise else min(0.03 * size, 1e-5)
+    size = math.sqrt(defect.dot(defect))
+    goal = precision or min(0.03 * size, 1e-5)
     tangent = direction - jacobian.solve(defect, goal / size) if size > goal else direction
     determinant = jacobian.determinant()
     return Point(state, tangent, determinant[0] if determinant else 0.0)
@@ -57,10 +62,10 @@ class Segment:
         self.problem, self.start, self.end = problem, start, end
         self.metric = metric = problem.metric(end.state)
         self.chord = end.state - start.state
-        self.length = length(self.chord, metric)
-        first = start.tangent / length(start.tangent, metric)
-        last = end.tangent / length(end.tangent, metric)
-        self.turn = 2 * math.asin(min(1.0, length(last - first, metric) / 2))
+        self.length = metric.length(self.chord)
+        first = metric.unit(start.tangent)
+        last = metric.unit(end.tangent)
+        self.turn = 2 * math.asin(min(1.0, metric.length(last - first) / 2))
         arc = self.length * (1 + self.turn**2 / 16)
         first, last = arc * first, arc * last
         square, cube = 3 * self.chord - 2 * first - last, first + last - 2 * self.chord
@@ -74,16 +79,16 @@ class Segment:
 
     def position(self, state: Array) -> float:
         """The s of the point of the chord nearest to `state`."""
-        return float((state - self.start.state) @ (self.chord * self.metric**2)) / self.length**2
+        return float((state - self.start.state) @ (self.metric.normal(self.chord))) / self.length**2
 
     def solve_at(self, s: float) -> Point:
         guess, direction = self.state_at(s), self.tangent_at(s)
-        point = correct(self.problem, guess, direction, self.metric, precise=True)
+        point = correct(self.problem, guess, direction, self.metric, polish=True)
         self._check_near(point.state, guess)
         return point
 
     def _check_near(self, state: Array, guess: Array) -> None:
-        if length(state - guess, self.metric) > 0.1 * self.length + 1e-9:
+        if self.metric.length(state - guess) > 0.1 * self.length + 1e-9:
             raise ConvergenceError("the corrector left the branch")
 
     def _root_on_cubic(self, function: Callable[[Array], float], tolerance: float) -> float:
@@ -92,13 +97,13 @@ class Segment:
         except ValueError:
             raise ConvergenceError("a change of sign did not survive a closer look") from None
 
-    def land(self, condition: Condition) -> Point:
+    def land(self, condition: Condition, *, polish: bool) -> Point:
         """The point where `condition`, which changes sign in this step, holds exactly."""
         s = 1.0
         if abs(condition.value(self.end.state)) > 1e-12:
             s = self._root_on_cubic(condition.value, 1e-3)
         guess = self.state_at(s)
-        state, _ = newton(self.problem, condition, guess, polish=True)
+        state, _ = newton(self.problem, condition, guess, polish=polish)
         self._check_near(state, guess)
         return Point(state, correct(self.problem, state, self.tangent_at(s), self.metric).tangent)
 
@@ -111,16 +116,22 @@ class Segment:
         # The cubic's own root and slope are close, so the secant method needs few solves.
         s = brentq(on_cubic, 0, 1, xtol=1e-6)
         slope = (on_cubic(s + 1e-3) - on_cubic(s - 1e-3)) / 2e-3
-        value = test(point := self.solve_at(s))
-        for _ in range(12):
+        guess, direction, value, move = self.state_at(s), self.tangent_at(s), 0.0, 0.0
+        for precision in [1e-8, *[1e-11] * 11]:
+            point = correct(self.problem, guess, direction, self.metric, precision=precision)
+            self._check_near(point.state, self.state_at(s))
+            previous, value = value, test(point)
+            slope = (value - previous) / move if abs(move) > 1e-5 else slope
             move = -value / slope if slope else math.inf
-            if abs(move) * self.length < 1e-10:
+            if abs(move) * self.length < 1e-9 and precision < 1e-8:
                 return point
-            s += move
-            if not -0.1 < s < 1.1:
+            if not -0.1 < s + move < 1.1:
                 break
-            previous, value = value, test(point := self.solve_at(s))
-            slope = (value - previous) / move
+            # The cubic's error changes slowly, so its increments make close guesses.
+            guess = point.state + (self.state_at(s + move) - self.state_at(s))
+            direction = self.metric.unit(point.tangent) * self.metric.length(self.tangent_at(s))
+            direction += self.tangent_at(s + move) - self.tangent_at(s)
+            s += move
         raise ConvergenceError("an event could not be located")
 
     def crossing(self, test: Callable[[Array], float]) -> tuple[Point, "Segment"]:

@@ -14,6 +14,7 @@ from stvlib.analysis.persistence import distance_from_orbit, modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
+from stvlib.storage import load, save
 from stvlib.waves.boundary import MODES, SPEED
 from stvlib.waves.branch_points import repeats
 from stvlib.waves.conditions import Height, at_nodal_amplitude
@@ -173,3 +174,7 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         benjamin,
     )
 }
+
+
+def run(name: str, inputs: Sequence[str], output: str) -> None:
+    save(EXPERIMENTS[name]([load(path) for path in inputs]), output)

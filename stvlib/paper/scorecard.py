@@ -58,7 +58,9 @@ def _section(section: Section, recorded: dict[str, dict[str, str]]) -> list[str]
     ]
 
 
-def write_scorecard(data: Sequence[str], expected: str, folder: Path) -> None:
+def write_scorecard(data: Sequence[str], expected: str, output: str) -> None:
+    """`output` is claims.csv; the report and the tables go beside it."""
+    folder = Path(output).parent
     results, recorded = Results(data), _recorded(expected)
     parts = (kdv, whitham, benjamin_ono, benjamin, beyond)
     sections = [section for part in parts for section in part.sections(results)]
@@ -70,7 +72,7 @@ def write_scorecard(data: Sequence[str], expected: str, folder: Path) -> None:
     body = [text for section in sections for text in _section(section, recorded)]
     files.write_table(folder / "tables/kdv_convergence.csv", kdv.table(results))
     files.write_table(folder / "tables/whitham_decay.csv", whitham.decay_table(results))
-    files.write_table(folder / "claims.csv", [_row(claim, recorded) for claim in claims])
+    files.write_table(output, [_row(claim, recorded) for claim in claims])
     files.write_text(folder / "report.md", "\n\n".join([_INTRODUCTION, tally, *body]) + "\n")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import matplotlib as mpl
+import xarray as xr
 
 from stvlib import files
 from stvlib.plots import branches, dynamics, paper, special, stability, style
@@ -36,22 +37,24 @@ _SEVERAL = {
 }
 
 
-def draw(name: str, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-    paths = [
-        p
-        for item in map(Path, inputs)
-        for p in (sorted(item.glob("*.nc")) if item.is_dir() else [item])
-    ]
-    data = [load(path) for path in paths]
+# Without a date or a version, equal figures are equal files.
+_METADATA = {"pdf": {"CreationDate": None}, "png": {"Software": None}}
+
+
+def render(name: str, data: Sequence[xr.Dataset], formats: Sequence[str]) -> list[bytes]:
+    contents = []
     with mpl.rc_context(style.STYLE):
         figure = _SEVERAL[name](data) if name in _SEVERAL else _ONE_DATASET[name](*data)
-        for output in outputs:
-            suffix, content = Path(output).suffix[1:], io.BytesIO()
-            # Without a date, equal figures are equal files.
-            figure.savefig(
-                content,
-                format=suffix,
-                metadata={"CreationDate": None} if suffix == "pdf" else {"Software": None},
-            )
-            figure.set_layout_engine("none")
-            files.write_bytes(output, content.getvalue())
+        for suffix in formats:
+            figure.savefig(stream := io.BytesIO(), format=suffix, metadata=_METADATA[suffix])
+            figure.set_layout_engine(None)  # laid out once, for all formats
+            contents.append(stream.getvalue())
+    return contents
+
+
+def draw(name: str, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+    paths = [sorted(item.glob("*.nc")) if item.is_dir() else [item] for item in map(Path, inputs)]
+    data = [load(path) for group in paths for path in group]
+    contents = render(name, data, [Path(output).suffix[1:] for output in outputs])
+    for output, content in zip(outputs, contents, strict=True):
+        files.write_bytes(output, content)

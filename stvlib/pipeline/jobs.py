@@ -1,4 +1,7 @@
-"""From a study's settings to a result. Each job imports only what it computes with."""
+"""What each rule does: read its inputs, make one call, write its outputs.
+
+A job imports only what it computes with, since on a cluster each starts a new interpreter.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,28 +12,33 @@ import xarray as xr
 
 import stvlib
 
+Settings = dict[str, Any]
 
-def branch(equation: dict[str, Any], settings: dict[str, Any], n: str) -> xr.Dataset:
+
+def branch(equation: Settings, settings: Settings, n: str, output: str) -> None:
     size = n if n == "auto" else int(n)
-    return stvlib.compute_branch(stvlib.Equation(**equation), n=size, **settings)
+    stvlib.save(stvlib.compute_branch(stvlib.Equation(**equation), n=size, **settings), output)
 
 
 def analyse(
     analysis: str,
     inputs: Sequence[str],
-    equation: dict[str, Any],
-    settings: dict[str, Any],
-    options: dict[str, Any],
-) -> xr.Dataset:
+    equation: Settings,
+    settings: Settings,
+    options: Settings,
+    output: str,
+) -> None:
     if analysis == "solitary":
-        return stvlib.solitary_wave(stvlib.Equation(**equation), **options)
-    if analysis == "highest_wave":
+        result = stvlib.solitary_wave(stvlib.Equation(**equation), **options)
+    elif analysis == "highest_wave":
         place = {key: settings[key] for key in ("wavelength", "boundary", "level")}
-        return stvlib.highest_wave(stvlib.Equation(**equation), **place, **options)
-    return _analyse_branch(analysis, stvlib.load(inputs[0]), options)
+        result = stvlib.highest_wave(stvlib.Equation(**equation), **place, **options)
+    else:
+        result = _analyse_branch(analysis, stvlib.load(inputs[0]), options)
+    stvlib.save(result, output)
 
 
-def _analyse_branch(analysis: str, stored: xr.Dataset, options: dict[str, Any]) -> xr.Dataset:
+def _analyse_branch(analysis: str, stored: xr.Dataset, options: Settings) -> xr.Dataset:
     from stvlib.analysis import decay, interaction, persistence, stability
     from stvlib.waves.wave import pick
 

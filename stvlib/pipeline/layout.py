@@ -91,7 +91,7 @@ def figures(study: Study) -> dict[str, list[str]]:
 def figure_files(figures: dict[str, list[str]]) -> list[str]:
     """The figures and their data: committed images must not stand in for computing."""
     images = [f"figures/{figure}.{suffix}" for figure in figures for suffix in FORMATS]
-    return [*images, *(file for inputs in figures.values() for file in inputs)]
+    return [*images, *sorted({file for inputs in figures.values() for file in inputs})]
 
 
 def targets(study: Study) -> list[str]:

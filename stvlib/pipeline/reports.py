@@ -30,13 +30,14 @@ def event_rows(branch: xr.Dataset) -> files.Table:
     ]
 
 
-def events_table(inputs: Sequence[str], swept: Sequence[Mapping[str, float]]) -> files.Table:
+def write_events(inputs: Sequence[str], swept: Sequence[Mapping[str, float]], output: str) -> None:
     """`swept` has each file's point of the sweep. A parameter may share a column's name."""
-    return [
+    rows = [
         {f"{k}_swept" if k in row else k: v for k, v in point.items()} | row
         for path, point in zip(inputs, swept, strict=True)
         for row in event_rows(load(path))
     ]
+    files.write_table(output, rows)
 
 
 def cell_text(cell: object) -> str:
@@ -64,18 +65,22 @@ def _headline(result: xr.Dataset) -> str:
             "quantity": variable.attrs["long_name"],
             "value": ", ".join(f"{v:.10g}" for v in variable.values.flat),
         }
-        for variable in result.data_vars.values()
+        for variable in result.variables.values()
         if variable.dtype.kind == "f"
         and variable.dims in ((), ("wave",), ("inversion",), ("height",))
     ]
-    if str(result.attrs.get("stop_reason")) in ("lost_resolution", "blow_up", "invariant_drift"):
+    if str(result.attrs.get("stop_reason")) != "finished" and "time" in result.dims:
         rows.append({"quantity": "**the run stopped early**", "value": result.attrs["stop_reason"]})
     return markdown_table(rows) if rows else ""
 
 
-def study_report(
-    name: str, settings: Mapping[str, object], events: str, figures: Mapping[str, Sequence[str]]
-) -> str:
+def write_report(
+    name: str,
+    settings: Mapping[str, object],
+    events: str,
+    figures: Mapping[str, Sequence[str]],
+    output: str,
+) -> None:
     rows = files.read_table(events)
     # A formula has no backtick or line break, so it cannot leave this block.
     listing = "\n".join(
@@ -92,4 +97,4 @@ def study_report(
         parts += [f"## `{figure.partition('/')[2]}`", markdown_figure(figure, "../..")]
         if len(inputs) == 1 and Path(inputs[0]).parts[1] not in ("branches", "connected"):
             parts.append(_headline(load(inputs[0])))
-    return "\n\n".join(filter(None, parts)) + "\n"
+    files.write_text(output, "\n\n".join(filter(None, parts)) + "\n")

@@ -38,10 +38,13 @@ def fields(value: Any, schema: Mapping[str, tuple[Reader, Any]]) -> dict[str, An
         if key not in schema:
             raise InputError(f"Unknown key {key!r}. {suggest(key, schema)}")
     for key, (read, default) in schema.items():
-        if given.get(key) is None and default is REQUIRED:
+        absent = given.get(key) in (None, "null", "~")
+        if absent and default is REQUIRED:
             raise InputError(f"The key {key!r} is missing. Add it.")
         with under(key):
-            result[key] = default if given.get(key) is None else read(given[key])
+            if given.get(key) == "":
+                raise InputError("It has no value. Give one, or remove the line.")
+            result[key] = default if absent else read(given[key])
     return result
 
 
@@ -139,7 +142,7 @@ def _tolerance(value: Any) -> float:
     return tolerance
 
 
-_SOURCE = (grid, None)  # the resolution to read; the finest by default
+_SOURCE = (grid, None)  # the grid of the branch to read; the study's finest by default
 _WAVES = (several(wave, most=12), ["last"])
 
 ANALYSES = {
@@ -176,7 +179,7 @@ STUDY: dict[str, tuple[Reader, Any]] = {
     "resolutions": (several(grid, most=32), ["auto"]),
     "max_height": (positive, None),
     "max_steps": (whole(2, limits.MAX_STEPS), None),
-    "max_step": (positive, 0.025),
+    "max_step": (positive, 0.05),
     "branch_points": (several(whole(1, limits.MAX_PERIOD_MULTIPLE)), []),
     "switch_depth": (whole(0, 10), 0),
     **ANALYSES,

@@ -64,7 +64,9 @@ def read_yaml(path: Path) -> Any:
 
 
 def _too_large() -> InputError:
-    return InputError(f"It exceeds the limit of {_MAX_NODES} values or {_MAX_DEPTH} levels.")
+    return InputError(
+        f"It exceeds the limit of {_MAX_NODES} values or {_MAX_DEPTH} levels of nesting."
+    )
 
 
 def _check_size(text: str) -> None:
@@ -81,7 +83,7 @@ def _plain(node: yaml.Node, depth: int, count: "itertools.count[int]") -> Any:
     if depth > _MAX_DEPTH or next(count) > _MAX_NODES:  # aliases can multiply or loop
         raise _too_large()
     if isinstance(node, yaml.ScalarNode):
-        return None if node.value in ("", "~", "null") else node.value
+        return node.value
     if isinstance(node, yaml.SequenceNode):
         tight = {_split_number(a, b) for a, b in itertools.pairwise(node.value)}
         if len(tight) == 2:

@@ -76,8 +76,7 @@ def read_study(name: str, given: Any) -> Study:
 def _complete(analysis: str, options: dict[str, Any], resolutions: list[Any]) -> None:
     if "resolution" in options:
         options["resolution"] = options["resolution"] or resolutions[-1]
-        if options["resolution"] not in resolutions:
-            raise InputError(f"Its resolution must be one of the study's: {resolutions}.")
+
     if analysis == "interaction" and (options["speeds"] is None) == (options["heights"] is None):
         raise InputError("Give the two waves by either speeds or heights.")
 

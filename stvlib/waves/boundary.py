@@ -4,7 +4,7 @@ A state is the vector (c, B, a_0, ..., a_{n-1}), with the coefficients of `numer
 """
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -126,13 +126,17 @@ class BoundaryEquation:
 
     def value(self, state: Array) -> float:
         if isinstance(self.boundary, _Level):
-            return float(self._row @ state) - self.boundary.level
+            return float(self._row.dot(state)) - self.boundary.level
         return self.boundary.residual(state[SPEED], state[CONSTANT], cosine.to_values(state[MODES]))
 
-    def gradient(self, state: Array, speed_scale: float, amplitude: float) -> Array:
-        """A user's condition is differenced node by node, but only when its gradient changes."""
+    def gradient(self, state: Array, scales: Callable[[], tuple[float, float]]) -> Array:
+        """A user's condition is differenced node by node, but only when its gradient changes.
+
+        `scales` gives the sizes of the speed and of the wave, for the steps.
+        """
         if isinstance(self.boundary, _Level):
             return self._row
+        speed_scale, amplitude = scales()
         steps = 1e-5 * np.array([speed_scale, speed_scale * amplitude, amplitude])
         probe = np.concatenate([steps[:2], steps[2] / np.arange(1, len(state) - 1) ** 1.5])
         change = (self.value(state + probe) - self.value(state - probe)) / 2

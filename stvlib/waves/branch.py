@@ -12,7 +12,6 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
-from stvlib.numerics.segment import length
 from stvlib.waves import grids, stokes
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
 from stvlib.waves.branch_points import MAX_SEARCH_MODES
@@ -34,7 +33,7 @@ def compute_branch(
     level: float = 0.0,
     branch_points: int | Iterable[int] = (),
     max_steps: int | None = None,
-    max_step: float = 0.025,
+    max_step: float = 0.05,
 ) -> xr.Dataset:
     """Follow the even waves of one wavelength from small height upwards.
 
@@ -96,7 +95,7 @@ def make_plan(
         max_height=height,
         max_steps=steps,
         max_step=limits.positive("max_step", max_step),
-        height_step=np.inf if height is None else 0.8 * max_step * height,
+        height_step=np.inf if height is None else 0.36 * max_step * height,
         multiples=sorted(multiples),
     )
 
@@ -151,25 +150,36 @@ def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
         while abs(start.state[SPEED] - flat[SPEED]) > distance / 2:
             problem.amplitude_scale /= 8
             start = stokes.first_point(problem, flat)
-    step = 3 * length(start.state - flat, problem.metric(start.state))
+    step = 3 * problem.metric(start.state).length(start.state - flat)
     return Tracer(problem, start, plan).run(step)
 
 
-def _confirmed(problem: SteadyProblem, row: Row) -> tuple[Array, float]:
-    """The state and height of a row that was solved on a coarser grid, checked on this one."""
-    state = cosine.resized(row.point.state, problem.n + MEAN)
-    if len(row.point.state) == len(state) or row.multiple == 1 or problem.error(state) <= TOLERANCE:
-        return state, row.extrema.height
-    normal = cosine.resized(row.point.tangent, len(state)) * problem.metric(state) ** 2
-    state, _ = newton(problem, Hyperplane(normal), state)
-    return state, problem.extrema(state).height
+def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[float]]:
+    """The states and heights on this grid. A row that padding leaves inexact is solved again."""
+    states = np.zeros((len(rows), problem.n + MEAN))
+    for state, row in zip(states, rows, strict=True):
+        state[: len(row.point.state)] = row.point.state
+    heights = [row.extrema.height for row in rows]
+    padded = [
+        i
+        for i, row in enumerate(rows)
+        if len(row.point.state) < states.shape[1] and row.multiple != 1
+    ]
+    for i, error in zip(padded, problem.errors(states[padded]), strict=True):
+        if error > 2 * TOLERANCE:
+            tangent = cosine.resized(rows[i].point.tangent, states.shape[1])
+            solved, _ = newton(
+                problem, Hyperplane(problem.metric(states[i]).normal(tangent)), states[i].copy()
+            )
+            states[i], heights[i] = solved, problem.extrema(solved).height
+    return states, heights
 
 
 def finish(tracer: Tracer, n: int | None, **settings: Any) -> xr.Dataset:
     """The dataset of a traced branch on the grid asked for, with its warnings."""
     rows, plan = tracer.rows, tracer.plan
     problem = tracer.problem.on_grid(n or tracer.problem.n)
-    states, heights = zip(*(_confirmed(problem, row) for row in rows), strict=True)
+    states, heights = _confirmed(problem, rows)
     settings |= {
         "stop_reason": tracer.stop_reason,
         "max_height": plan.max_height,
@@ -178,7 +188,7 @@ def finish(tracer: Tracer, n: int | None, **settings: Any) -> xr.Dataset:
         "branch_points": " ".join(map(str, plan.multiples)) or None,
     }
     events, multiples = [row.event for row in rows], [row.multiple for row in rows]
-    branch = branch_dataset(problem, np.array(states), heights, events, multiples, settings)
+    branch = branch_dataset(problem, states, heights, events, multiples, settings)
     if advice := early_stop_advice(tracer):
         warn(f"{advice} The {len(rows)} waves found are kept.", EarlyStopWarning)
     if np.isfinite(tracer.searched_to):

@@ -32,6 +32,8 @@ def symmetric_junction(segment: Segment) -> BranchPoint | None:
     The modes that break the symmetry then pass through zero together.
     """
     before, after = segment.start.state[MODES], segment.end.state[MODES]
+    if before[1] * after[1] > (1e-9 * np.abs(after[1:]).max()) ** 2:
+        return None  # every such symmetry needs the first mode to vanish
     n, dominant = len(after), int(np.abs(after[1:]).argmax()) + 1
     for copies in [n, *(m for m in range(dominant, 1, -1) if dominant % m == 0)]:
         old, new = before.copy(), after.copy()
@@ -58,7 +60,7 @@ def orientation_change(problem: SteadyProblem, segment: Segment) -> list[BranchP
     """The branch point that flipped the determinant. Raises if the step jumped a gap instead."""
     if segment.start.orientation * segment.end.orientation >= 0:
         return []
-    normal, weights = segment.chord * segment.metric**2, problem.weights(segment.end.state)
+    normal, weights = segment.metric.normal(segment.chord), problem.weights(segment.end.state)
 
     def determinant(state: Array) -> tuple[float, float]:
         try:
@@ -99,7 +101,7 @@ def _same_period(problem: SteadyProblem, segment: Segment, modes: int) -> list[B
     """The eigenvalues of J(start)^-1 J(state) all start at 1, and one turns negative wherever
     the Jacobian J is singular. So two such places in one step are both seen.
     """
-    normal, weights = segment.chord * segment.metric**2, problem.weights(segment.end.state)
+    normal, weights = segment.metric.normal(segment.chord), problem.weights(segment.end.state)
 
     def jacobian(state: Array) -> Array:
         return problem.linearisation(state, normal, weights).leading_block(modes)

@@ -68,31 +68,32 @@ class Terminal:
     problem: SteadyProblem
     position: float | None = None
 
-    def _gap(self, state: Array, u: float) -> float:
-        limit = self.problem.short_wave_speed
-        assert limit is not None
-        return float(self.problem.equation.flux_derivative(u)) + limit - state[SPEED]
+    def _gaps(self, state: Array, *values: float) -> list[float]:
+        """f'(u) + alpha(infinity) - c at these u, over its size at the wave's mean."""
+        slopes = self.problem.equation.flux_derivative([state[MEAN], *values])
+        at_mean, *gaps = (slopes + (self.problem.short_wave_speed - state[SPEED])).tolist()
+        return [gap / -at_mean for gap in gaps]
 
-    def critical_point(self, state: Array) -> tuple[float, float]:
-        """The value and the position of the extremum that is nearer to the condition."""
+    def critical_point(self, state: Array) -> tuple[float, float, float]:
+        """For the extremum that is nearer to the condition: its gap, value and position."""
         if self.position is not None:
-            row = cosine.evaluation_row(len(state) - MEAN, self.position)
-            return float(row @ state[MODES]), self.position
+            u = float(cosine.evaluation_row(len(state) - MEAN, self.position) @ state[MODES])
+            return self._gaps(state, u)[0], u, self.position
         top, top_at, bottom, bottom_at = self.problem.extrema(state)
-        lead = (self._gap(state, top) - self._gap(state, bottom)) / self._scale(state)
-        return (top, top_at) if lead >= -1e-9 else (bottom, bottom_at)
-
-    def _scale(self, state: Array) -> float:
-        return -self._gap(state, state[MEAN])
+        upper, lower = self._gaps(state, top, bottom)
+        return (upper, top, top_at) if upper >= lower - 1e-9 else (lower, bottom, bottom_at)
 
     def value(self, state: Array) -> float:
-        return self._gap(state, self.critical_point(state)[0]) / self._scale(state)
+        return self.critical_point(state)[0]
 
     def gradient(self, state: Array) -> Array:
-        u, position = self.critical_point(state)
+        _, u, position = self.critical_point(state)
         step = 1e-5 * abs(u - state[MEAN])
-        curvature = (self._gap(state, u + step) - self._gap(state, u - step)) / (2 * step)
+        below, above = self._gaps(state, u - step, u + step)
+        slope = self.problem.equation.flux_derivative(state[MEAN])
         row = np.zeros_like(state)
-        row[SPEED] = -1.0
-        row[MODES] = curvature * cosine.evaluation_row(len(state) - MEAN, position)
-        return row / self._scale(state)
+        row[SPEED] = 1 / (slope + self.problem.short_wave_speed - state[SPEED])
+        row[MODES] = (
+            (above - below) / (2 * step) * cosine.evaluation_row(len(state) - MEAN, position)
+        )
+        return row

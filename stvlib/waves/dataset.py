@@ -77,21 +77,22 @@ def wave_dataset(
 
 
 def warn_if_unresolved(dataset: xr.Dataset) -> None:
-    unresolved = ~np.atleast_1d(dataset.resolved.values)
+    variables = dataset.variables
+    unresolved = ~np.atleast_1d(variables["resolved"].values)
     if not unresolved.any():
         return
-    height = np.atleast_1d(dataset.height.values)[unresolved][0]
+    height = np.atleast_1d(variables["height"].values)[unresolved][0]
     which = "The wave is"
     if "step" in dataset.dims:
         which = (
             f"{unresolved.sum()} of {len(unresolved)} waves, the first of height {height:.6g}, are"
         )
     fix = "Raise n."
-    if "terminal" in np.atleast_1d(dataset.event.values):
+    if "terminal" in np.atleast_1d(variables["event"].values):
         fix = "No grid resolves the terminal wave, but a larger n resolves waves nearer to it."
     warn(
         f"{which} under-resolved on n = {dataset.sizes['x']} (tail up to "
-        f"{dataset['tail'].values.max():.1e}; see the variable 'resolved'). {fix}",
+        f"{variables['tail'].values.max():.1e}; see the variable 'resolved'). {fix}",
         ResolutionWarning,
     )
 
@@ -124,7 +125,8 @@ def restore(
         boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
         wave.sizes["x"],
     )
-    if not (error := problem.error(state)) < 1e-8:
+    # A flat wave has no size for its residual to be relative to.
+    if np.ptp(wave.profile.values) and not (error := problem.error(state)) < 1e-8:
         raise InputError(
             f"The wave does not solve its equation and boundary condition (relative residual "
             f"{error:.1e}). It, or a function in its equation, has changed: compute it again."

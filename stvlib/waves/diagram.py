@@ -8,11 +8,9 @@ import xarray as xr
 
 from stvlib import datasets
 from stvlib.errors import EarlyStopWarning, StvlibError, warn
-from stvlib.numerics import Array, cosine
+from stvlib.numerics import cosine
 from stvlib.waves import switching
 from stvlib.waves.branch import make_plan
-from stvlib.waves.branch_points import signature
-from stvlib.waves.dataset import state_of
 
 MAX_BRANCHES = 100
 
@@ -55,19 +53,11 @@ def _switch_all_ways(found: list[xr.Dataset], parent: int, step: int, *, search:
             plan = make_plan(
                 start.problem, None, limit, [1] if search else [], None, found[0].max_step
             )
-            new = switching.follow_from(start, plan, None, _junctions(found))
+            new = switching.follow_from(start, plan, None, switching.junctions(found))
         except StvlibError as error:
             warn(f"Branch {parent}, step {step}, direction {direction}: {error}", EarlyStopWarning)
             continue
         found.append(new.assign_attrs(parent=parent))
-
-
-def _junctions(branches: list[xr.Dataset]) -> list[Array]:
-    return [
-        signature(state_of(branch.isel(step=step)))
-        for branch in branches
-        for step in datasets.event_steps(branch, "branch_point")
-    ]
 
 
 def _lies_on(start: switching.Departure, branch: xr.Dataset) -> bool:
@@ -75,7 +65,7 @@ def _lies_on(start: switching.Departure, branch: xr.Dataset) -> bool:
     if not math.isclose(start.problem.wavelength, branch.wavelength, rel_tol=1e-9):
         return False
     state = start.first.state
-    metric = start.problem.metric(state)
+    metric = start.problem.metric(state).scales
     coefficients = cosine.to_coefficients(branch.profile.values)
     path = (
         np.array(

@@ -64,7 +64,7 @@ def highest_wave(
             + branch.early_stop_advice(tracer)
         )
     problem, state = tracer.problem, tracer.rows[-1].point.state
-    position = Terminal(problem).critical_point(state)[1]
+    position = Terminal(problem).critical_point(state)[2]
     fixed = position if position in (0, np.pi) else None
     levels = []
     with progress("Highest wave", total=n) as report:
@@ -109,7 +109,7 @@ def _estimates(levels: list[dict[str, float]]) -> dict[str, Any]:
         variables[f"{name}_by_level"] = ("level_n", values, {"long_name": f"{title}, on each grid"})
         if name != "nodal_ratio":
             known = values[np.isfinite(values)][-_LEVELS_COMPARED:]
-            error = np.ptp(known) if len(known) > 2 else math.nan
+            error = np.ptp(known) if len(known) == _LEVELS_COMPARED else math.nan
             variables[f"{name}_error"] = (
                 (),
                 error,

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU, gmres
@@ -27,12 +28,12 @@ class Linearisation:
         return self.assemble(direction, product, self.diagonal)
 
     def assemble(self, direction: Array, product: Array, diagonal: Array) -> Array:
-        result = np.empty_like(direction)
+        result = np.empty(len(direction))
         modes = np.multiply(diagonal, direction[MODES], out=result[MODES])
         modes += product
-        modes -= direction[SPEED] * self.coefficients
+        daxpy(self.coefficients, modes, a=-direction[SPEED])
         modes[0] -= direction[CONSTANT]
-        result[:MEAN] = self.rows @ direction
+        result[:MEAN] = self.rows.dot(direction)
         result *= self.weights
         return result
 
@@ -98,7 +99,7 @@ class KrylovJacobian:
         return None
 
     def _block_solve(self, vector: Array) -> Array:
-        result = np.empty_like(vector)
+        result = np.empty(len(vector))
         np.multiply(vector[MODES], self._scale, out=result[MODES])
         result[self._low] = self._lu.solve(vector[self._low])
         return result

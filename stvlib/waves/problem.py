@@ -5,6 +5,7 @@ The equations are, in order: closing condition, boundary condition, one for each
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +18,13 @@ from stvlib.equations.equation import (
     short_wave_speed,
 )
 from stvlib.numerics import Array, cosine
+from stvlib.numerics.metric import Metric
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Boundary, BoundaryEquation
 from stvlib.waves.jacobian import DenseJacobian, KrylovJacobian, Linearisation
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
 DENSE_BOUNDED, DENSE_GROWING = 128, 256
+_RISE_WEIGHT = 0.9
 
 
 class SteadyProblem:
@@ -33,6 +36,9 @@ class SteadyProblem:
         self.symbol = equation.symbol(self.wavenumber * np.arange(n))
         self.short_wave_speed = short_wave_speed(equation)
         self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
+        self._rise = np.zeros(n + MEAN)
+        self._rise[MEAN + 1 :: 2] = 4.0
+        self._values: tuple[Array, Array] | None = None
         self._extrema: tuple[Array, cosine.Extrema] | None = None
 
         # Dispersion between the first harmonics sets the unit of speed. The unit of
@@ -57,45 +63,55 @@ class SteadyProblem:
     def residual(self, state: Array) -> Array:
         coefficients = state[MODES]
         residual = np.empty_like(state)
-        residual[:MEAN] = 0.0, self.boundary_equation.value(state)
-        flux = cosine.to_coefficients(self.equation.flux(cosine.to_values(coefficients)))
+        flux = cosine.to_coefficients(self.equation.flux(self._profile(state)))
         np.add(flux, (self.symbol - state[SPEED]) * coefficients, out=residual[MODES])
+        residual[0], residual[1] = 0.0, self.boundary_equation.value(state)
         residual[MEAN] -= state[CONSTANT]
         return residual
+
+    def _profile(self, state: Array) -> Array:
+        """The last answer is kept for the Jacobian, which follows a residual."""
+        if self._values is None or self._values[0] is not state:
+            self._values = state, cosine.to_values(state[MODES])
+        return self._values[1]
 
     def _amplitude(self, state: Array) -> float:
         """The wave's size. The mean counts a little, since its round-off spoils every mode."""
         spread = math.sqrt(cosine.variance(state[MODES]))
-        return spread + 0.02 * abs(state[MEAN]) + 1e-30 * self.amplitude_scale
+        return spread + 0.02 * abs(float(state[MEAN])) + 1e-30 * self.amplitude_scale
+
+    def _floor(self, speed: Any, steepest: Any) -> Any:
+        """The size of the operator on a mode that travels at the wave's own speed."""
+        return self.speed_scale + 0.02 * abs(speed) + 0.5 * steepest
 
     def _boundary_row(self, state: Array) -> Array:
-        speed = self.speed_scale + abs(state[SPEED])
-        return self.boundary_equation.gradient(state, speed, self._amplitude(state))
+        return self.boundary_equation.gradient(
+            state, lambda: (self.speed_scale + abs(state[SPEED]), self._amplitude(state))
+        )
 
     def weights(self, state: Array) -> Array:
         """Each equation is measured against the size of its own terms."""
-        speed, amplitude = state[SPEED], self._amplitude(state)
-        reach = 2 * float(np.abs(state[MEAN + 1 :]).sum())
-        slopes = self.equation.flux_derivative([state[MEAN] + reach, state[MEAN] - reach])
-        steepest = np.abs(slopes[np.isfinite(slopes)]).max(initial=0.0)
-        floor = self.speed_scale + 0.02 * abs(speed) + 0.5 * steepest
-        sizes = np.empty_like(state)
-        sizes[MODES] = amplitude * (np.abs(self.symbol - speed) + floor)
+        speed, constant, _ = state[: MEAN + 1].tolist()
+        amplitude, profile = self._amplitude(state), self._profile(state)
+        steepest = float(np.abs(self.equation.flux_derivative(profile)).max())
+        floor = self._floor(speed, steepest)
+        weights = np.empty_like(state)
+        np.divide(1 / amplitude, np.abs(self.symbol - speed) + floor, out=weights[MODES])
         row = np.abs(self._boundary_row(state))
-        sizes[0] = 1.0
-        sizes[1] = (
+        boundary = (
             row[SPEED] * (self.speed_scale + abs(speed))
-            + row[CONSTANT] * (sizes[MEAN] + abs(state[CONSTANT]))
-            + row[MODES].max() * (amplitude + reach)
+            + row[CONSTANT] * (1 / weights[MEAN] + abs(constant))
+            + row[MODES].max() * (amplitude + abs(profile[0] - profile[-1]))
         )
-        return 1 / sizes
+        weights[0], weights[1] = 1.0, 1 / boundary
+        return weights
 
     def linearisation(self, state: Array, closing_row: Array, weights: Array) -> Linearisation:
         return Linearisation(
             rows=np.array([closing_row, self._boundary_row(state)]),
             coefficients=state[MODES],
             diagonal=self.symbol - state[SPEED],
-            slope=self.equation.flux_derivative(cosine.to_values(state[MODES])),
+            slope=self.equation.flux_derivative(self._profile(state)),
             weights=weights,
         )
 
@@ -107,14 +123,29 @@ class SteadyProblem:
             return DenseJacobian(linear)
         return KrylovJacobian(linear, None if limit is None else limit - state[SPEED])
 
-    def metric(self, state: Array) -> Array:
-        """Steps are absolute for weakly nonlinear waves and relative for strong ones."""
+    def metric(self, state: Array) -> Metric:
+        """Steps are absolute for weakly nonlinear waves and relative for strong ones.
+
+        The rise from x = wavelength/2 to 0 counts too: a sharpening crest has little area.
+        """
         spread = math.sqrt(cosine.variance(state[MODES]))
-        metric = np.full(len(state), math.sqrt(2) / math.hypot(self.amplitude_scale, spread))
-        metric[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.symbol[1])
-        metric[CONSTANT] = 0.0  # B follows from the rest
-        return metric
+        scales = np.empty_like(state)
+        scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.symbol[1])
+        scales[CONSTANT] = 0.0  # B follows from the rest
+        scales[MODES] = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
+        size = math.hypot(self.amplitude_scale, 0.35 * self._rise.dot(state))
+        return Metric(scales, self._rise * (_RISE_WEIGHT / size))
 
     def error(self, state: Array) -> float:
         """The relative residual that Newton's method judges."""
         return float(np.linalg.norm(self.residual(state) * self.weights(state)))
+
+    def errors(self, states: Array) -> Array:
+        """`error` for many states at once, less the boundary condition, which padding keeps."""
+        coefficients, speeds = states[:, MODES], states[:, [SPEED]]
+        profiles, diagonal = cosine.to_values(coefficients), self.symbol - speeds
+        residuals = cosine.to_coefficients(self.equation.flux(profiles)) + diagonal * coefficients
+        residuals[:, 0] -= states[:, CONSTANT]
+        steepest = np.abs(self.equation.flux_derivative(profiles)).max(axis=1, keepdims=True)
+        residuals /= np.abs(diagonal) + self._floor(speeds, steepest)
+        return np.linalg.norm(residuals, axis=1) / [self._amplitude(state) for state in states]

@@ -65,7 +65,7 @@ def solitary_wave(
         )
         nodes = 2 ** math.ceil(math.log2(max(64, min(8 * length / width, _AUTO_NODES))))
         problem = SteadyProblem(equation, length, Const(), nodes)
-        state = _first_pulse(problem, speed, edge, power, width)
+        problem, state = _first_pulse(problem, speed, edge, power, width)
         problem, state, error = _lengthen(problem, state, speed, period, tolerance)
         if size:
             problem, state = grids.move(problem, state, size, lambda p: at_speed(p, speed))
@@ -99,19 +99,28 @@ def solitary_wave(
 
 def _first_pulse(
     problem: SteadyProblem, speed: float, edge: float, power: petviashvili.PowerLaw, width: float
-) -> Array:
-    """Petviashvili's iteration fails on tails that oscillate for long.
+) -> tuple[SteadyProblem, Array]:
+    """Petviashvili's iteration, or continuation in speed from where that is safe.
 
-    They shorten away from the linear speeds, so a pulse found there is continued back.
+    It fails on tails that oscillate for long, which shorten away from the linear speeds; and
+    near a highest wave, which lies furthest from them.
     """
     with contextlib.suppress(ConvergenceError):
-        return petviashvili.pulse(problem, speed, power, width)
-    safe = edge + np.sign(speed - edge) * max(
-        4 * abs(speed - edge), abs(edge - problem.symbol[0]) / 8
-    )
-    return petviashvili.change_speed(
-        problem, petviashvili.pulse(problem, safe, power, width), speed
-    )
+        state = petviashvili.pulse(problem, speed, power, width)
+        return _resolved(problem, state, speed)
+    gap = speed - edge
+    if problem.short_wave_speed is None:
+        safe = edge + np.sign(gap) * max(4 * abs(gap), abs(edge - problem.symbol[0]) / 8)
+    else:
+        safe, problem = edge + 0.7 * gap, problem.on_grid(min(32 * problem.n, _AUTO_NODES))
+    state = petviashvili.pulse(problem, safe, power, width)
+    return problem, petviashvili.change_speed(problem, state, speed)
+
+
+def _resolved(problem: SteadyProblem, state: Array, speed: float) -> tuple[SteadyProblem, Array]:
+    problem, state = grids.resolve(problem, state, lambda p: at_speed(p, speed), _AUTO_NODES)
+    refuse_past_terminal(problem, state)
+    return problem, state
 
 
 def _linear_scales(equation: Equation, speed: float) -> tuple[float, float, float, float]:
@@ -180,10 +189,7 @@ def _lengthen(
     """Double the period up to `period`, or until the tails no longer matter."""
     with progress("Doubling the domain") as report:
         while True:
-            problem, state = grids.resolve(
-                problem, state, lambda p: at_speed(p, speed), _AUTO_NODES
-            )
-            refuse_past_terminal(problem, state)
+            problem, state = _resolved(problem, state, speed)
             if period and problem.n > limits.MAX_NODES // 2:
                 raise InputError(f"Wavelength {period:g} needs too many nodes. Shorten it.")
             longer, found, change = _doubled(problem, state, speed)

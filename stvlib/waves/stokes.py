@@ -125,7 +125,7 @@ def first_point(problem: SteadyProblem, flat: Array) -> Point:
         try:
             guess = stokes_state(problem, factor * epsilon, flat[MEAN])
             metric = problem.metric(guess)
-            point = correct(problem, guess, guess - flat, metric, precise=True)
+            point = correct(problem, guess, guess - flat, metric, polish=True)
         except ConvergenceError as error:
             failure = failure or error
             continue

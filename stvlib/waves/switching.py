@@ -12,10 +12,10 @@ from stvlib import datasets, limits
 from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
-from stvlib.numerics.segment import Point, correct, length
+from stvlib.numerics.segment import Point, correct
 from stvlib.waves import branch as branches
-from stvlib.waves.boundary import MEAN, MODES
-from stvlib.waves.branch_points import repeats
+from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.branch_points import repeats, signature
 from stvlib.waves.conditions import height_gradient
 from stvlib.waves.dataset import restore, state_of
 from stvlib.waves.hill import HillOperator, modes_needed
@@ -44,7 +44,7 @@ def switch_branch(
     centre: str | None = None,
     branch_points: int | Iterable[int] = (),
     max_steps: int | None = None,
-    max_step: float = 0.025,
+    max_step: float = 0.05,
     equation: Equation | None = None,
     boundary: Any = None,
 ) -> xr.Dataset:
@@ -69,12 +69,19 @@ def switch_branch(
     start = depart(branch, step, direction, centre, equation, boundary)
     size = limits.grid_size(n)
     plan = branches.make_plan(start.problem, size, max_height, branch_points, max_steps, max_step)
-    return follow_from(start, plan, size)
+    return follow_from(start, plan, size, junctions([branch]))
 
 
-def follow_from(
-    start: Departure, plan: Plan, n: int | None, junctions: Sequence[Array] = ()
-) -> xr.Dataset:
+def junctions(known: Iterable[xr.Dataset]) -> list[Array]:
+    """The signatures of the branch points at which a new branch would join a known one."""
+    return [
+        signature(state_of(branch.isel(step=step)))
+        for branch in known
+        for step in datasets.event_steps(branch, "branch_point")
+    ]
+
+
+def follow_from(start: Departure, plan: Plan, n: int | None, stops: Sequence[Array]) -> xr.Dataset:
     def trace(problem: SteadyProblem, plan: Plan) -> Tracer:
         problem = problem.on_grid(min(problem.n, plan.finest))
         origin, state, tangent = (
@@ -83,11 +90,11 @@ def follow_from(
         )
         if problem.error(origin) > 1e-9:
             raise InputError(f"n = {problem.n} cannot hold the branch point. Use n='auto'.")
-        first = correct(problem, state, tangent, problem.metric(state), precise=True)
+        first = correct(problem, state, tangent, problem.metric(state), polish=True)
         extrema = problem.extrema(origin)
         if plan.max_height is not None and plan.max_height <= problem.extrema(first.state).height:
             raise InputError(f"max_height must exceed the branch point's, {extrema.height:.7g}.")
-        plan = dataclasses.replace(branches.with_default_end(problem, plan), junctions=junctions)
+        plan = dataclasses.replace(branches.with_default_end(problem, plan), junctions=stops)
         tracer = Tracer(problem, first, plan).run(_FIRST_STEP)
         tracer.rows.insert(0, Row(Point(origin, tangent), extrema, "branch_point", start.multiple))
         return tracer
@@ -133,20 +140,18 @@ def depart(
         tangent = _null_vectors(problem, state, 1)[0]
     else:
         first, second = _null_vectors(problem, state, 2)
-        along = (neighbour - state) * problem.metric(state) ** 2
+        along = problem.metric(state).normal(neighbour - state)
         tangent = first * (second @ along) - second * (first @ along)
     metric = problem.metric(state)
     tangent = tangent * (
-        direction * _orientation(problem, state, tangent, multiple) / length(tangent, metric)
+        direction * _orientation(problem, state, tangent, multiple) / metric.length(tangent)
     )
     for distance in (_FIRST_STEP, _FIRST_STEP / 10, _FIRST_STEP / 100):
         try:
-            first_point = correct(
-                problem, state + distance * tangent, tangent, metric, precise=True
-            )
+            first_point = correct(problem, state + distance * tangent, tangent, metric, polish=True)
         except ConvergenceError:
             continue
-        if length(first_point.state - state, metric) < 20 * distance:
+        if metric.length(first_point.state - state) < 20 * distance:
             return Departure(problem, state, first_point, copies if multiple == 1 else 1)
     raise ConvergenceError(
         f"No branch leaves step {step} in direction {direction}: the branch point may be "
@@ -165,9 +170,9 @@ def _orientation(problem: SteadyProblem, state: Array, tangent: Array, multiple:
 
 def _null_vectors(problem: SteadyProblem, state: Array, count: int) -> Array:
     linear = problem.linearisation(state, np.zeros_like(state), problem.weights(state))
-    metric = problem.metric(state)
-    metric[1] = metric[0] * metric[MEAN]
-    return np.linalg.svd(linear.leading_block(problem.n) / metric)[2][-count:] / metric
+    scales = problem.metric(state).scales
+    scales[CONSTANT] = scales[SPEED] * scales[MEAN]
+    return np.linalg.svd(linear.leading_block(problem.n) / scales)[2][-count:] / scales
 
 
 def shifted(state: Array) -> Array:

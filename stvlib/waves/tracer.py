@@ -9,8 +9,9 @@ import numpy as np
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.continuation import follow
+from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition
-from stvlib.numerics.segment import Point, Segment, length
+from stvlib.numerics.segment import Point, Segment
 from stvlib.progress import progress
 from stvlib.waves import branch_points
 from stvlib.waves.boundary import MEAN, MODES, SPEED
@@ -19,7 +20,7 @@ from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
 from stvlib.waves.hill import modes_needed
 from stvlib.waves.problem import SteadyProblem
 
-WORKING_TAIL = 1e-12  # a grid is left for a finer one above this
+WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
 _NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
 
 
@@ -39,21 +40,22 @@ class Plan:
     speed: float | None = None
     max_strength: float = np.inf  # of the nonlinearity: the range of f' over the wave
     max_steps: int = 2000
-    max_step: float = 0.025
+    max_step: float = 0.05
     height_step: float = np.inf
     extrema: Sequence[str] = ("turning_point", "max_l2", "max_variance")
     multiples: Sequence[int] = ()
     junctions: Sequence[Array] = field(default_factory=tuple)  # signatures to stop at
 
 
-def _rates(point: Point, metric: Array) -> dict[str, float]:
+def _rates(point: Point, metric: Metric) -> dict[str, float]:
     """The derivatives, scaled, whose zeros are the extrema of speed, L2 norm and variance."""
-    state, tangent = point.state, point.tangent / length(point.tangent, metric)
-    variance = float(state[MEAN + 1 :] @ tangent[MEAN + 1 :]) * metric[MEAN] ** 2
+    state, tangent, size = point.state, point.tangent, metric.length(point.tangent)
+    per_speed, _, per_amplitude = metric.scales[: MEAN + 1].tolist()
+    variance = float(state[MEAN + 1 :].dot(tangent[MEAN + 1 :]))
     return {
-        "turning_point": tangent[SPEED] * metric[SPEED],
-        "max_variance": variance,
-        "max_l2": variance + state[MEAN] * tangent[MEAN] * metric[MEAN] ** 2 / 2,
+        "turning_point": float(tangent[SPEED]) * per_speed / size,
+        "max_variance": variance * per_amplitude**2 / size,
+        "max_l2": (variance + float(state[MEAN] * tangent[MEAN]) / 2) * per_amplitude**2 / size,
     }
 
 
@@ -87,9 +89,11 @@ class Tracer:
             limits["terminal"] = Terminal(problem)
         return limits
 
-    def longest_step(self, point: Point, metric: Array) -> float:
+    def longest_step(self, point: Point, metric: Metric) -> float:
+        if self.plan.height_step == np.inf:
+            return self.plan.max_step
         gradient = height_gradient(self.rows[-1].extrema, len(point.state) - MEAN)
-        rate = abs(float(gradient @ point.tangent)) / length(point.tangent, metric)
+        rate = abs(float(gradient @ point.tangent)) / metric.length(point.tangent)
         return min(self.plan.max_step, self.plan.height_step / (rate + 1e-300))
 
     def larger_problem(self, state: Array) -> tuple[SteadyProblem, int] | None:
@@ -158,13 +162,15 @@ class Tracer:
             end, event = junction.point, "branch_point"
             reason = "joined" if branch_points.repeats(end.state) else "zero_height"
             segment = Segment(self.problem, segment.start, junction.gap.start)
-            if segment.chord @ (segment.start.tangent * segment.metric**2) <= 0:
+            if segment.chord @ (segment.metric.normal(segment.start.tangent)) <= 0:
                 raise ConvergenceError("the step began on a branch point")
         elif closing := self._back_at_start(segment):
             segment, end, reason = closing, closing.end, "closed"
         landed = []
         while (name := self._passed(segment.end.state)) and name not in landed:
-            end, event, reason = segment.land(self._limits[name]), "", name
+            # The grid's error at a terminal point dwarfs what polishing would gain.
+            end = segment.land(self._limits[name], polish=name != "terminal")
+            event, reason = "", name
             segment = Segment(self.problem, segment.start, end)
             landed.append(name)
         event = "terminal" if reason == "terminal" else event
@@ -172,7 +178,9 @@ class Tracer:
 
     def _back_at_start(self, segment: Segment) -> Segment | None:
         first = self.rows[0].point
-        speed_gap = abs(first.state[SPEED] - segment.end.state[SPEED]) * segment.metric[SPEED]
+        speed_gap = (
+            abs(first.state[SPEED] - segment.end.state[SPEED]) * segment.metric.scales[SPEED]
+        )
         if len(self.rows) < 8 or speed_gap > 2 * segment.length:
             return None
         state, tangent = (
@@ -181,9 +189,9 @@ class Tracer:
         s = segment.position(state)
         near = (
             0 < s <= 1
-            and length(segment.state_at(s) - state, segment.metric) < 0.02 * segment.length
+            and segment.metric.length(segment.state_at(s) - state) < 0.02 * segment.length
         )
-        if near and tangent @ (segment.chord * segment.metric**2) > 0:
+        if near and tangent @ (segment.metric.normal(segment.chord)) > 0:
             return Segment(self.problem, segment.start, Point(state, tangent))
         return None
 

@@ -11,7 +11,6 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, newton
-from stvlib.numerics.segment import length
 from stvlib.waves import branch, grids
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.conditions import Height, Terminal, at_speed
@@ -19,7 +18,7 @@ from stvlib.waves.dataset import restore, state_of, warn_if_unresolved, wave_dat
 from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.tracer import WORKING_TAIL, Tracer
 
-_SEARCH_STEP = 0.08
+_SEARCH_STEP = 0.12
 
 
 def _closing(height: float | None, speed: float | None) -> grids.Closing:
@@ -123,7 +122,7 @@ def refine(
     resampled = cosine.resized(state, target.n + MEAN)
     # Newton's method is singular at a branch point, and a resolved one does not need it.
     singular = event == "branch_point" and cosine.tail(resampled[MODES]) <= WORKING_TAIL
-    if singular and target.error(resampled) <= ROUND_OFF_CEILING:
+    if singular and (wave.height == 0 or target.error(resampled) <= ROUND_OFF_CEILING):
         problem, state = target, resampled
     else:
         try:
@@ -149,7 +148,7 @@ def wave_between(first: xr.Dataset, second: xr.Dataset, share: float) -> xr.Data
     """The wave of a branch that lies this share of the way between two nearby ones."""
     problem, start = restore(first)
     chord = state_of(second) - start
-    normal = Hyperplane(chord * problem.metric(start) ** 2 / length(chord, problem.metric(start)))
+    normal = Hyperplane(problem.metric(start).normal(chord) / problem.metric(start).length(chord))
     return wave_dataset(problem, newton(problem, normal, start + share * chord, polish=True)[0])
 
 

@@ -4,7 +4,7 @@ from stvlib.studies.keys import ANALYSES
 rule analyse:
     """One of the analyses that a study asks for."""
     input:
-        lambda wildcards: layout.analysis_inputs(*CONFIG.case(wildcards.case), wildcards.analysis),
+        lambda wildcards: layout.analysis_inputs(*CONFIG.cases[wildcards.case], wildcards.analysis),
     output:
         "results/{analysis}/{case}.nc",
     log:

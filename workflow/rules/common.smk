@@ -4,7 +4,7 @@ from pathlib import Path
 from stvlib.config import load_config
 from stvlib.errors import InputError
 from stvlib.paper.layout import PaperLayout
-from stvlib.pipeline import layout, logs
+from stvlib.pipeline import layout, logs, worker
 from stvlib.pipeline import resources as needs
 from stvlib.pipeline.captions import CAPTIONS
 
@@ -41,11 +41,11 @@ wildcard_constraints:
 
 
 def study_of(wildcards):
-    return CONFIG.case(wildcards.case)[0]
+    return CONFIG.cases[wildcards.case][0]
 
 
 def case_of(wildcards):
-    return CONFIG.case(wildcards.case)[1]
+    return CONFIG.cases[wildcards.case][1]
 
 
 def analysis_size(wildcards):
@@ -64,6 +64,7 @@ def print_summary():
 
 
 onstart:
+    worker.start()
     logs.remove_partial_files()
     LOGS_BEFORE.update(logs.snapshot())
 

@@ -72,8 +72,6 @@ rule check:
         expected=EXPECTED,
         # Named here so that a committed scorecard is computed again, not just read.
         data=PAPER.data(),
-    output:
-        temp(touch("logs/paper/check.passed")),
     log:
         "logs/paper/check.log",
     conda:

@@ -1,10 +1,12 @@
-from stvlib.pipeline import jobs
-from stvlib.pipeline.logs import logged
-from stvlib.storage import save
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    given = snakemake.params
-    result = jobs.analyse(
-        snakemake.wildcards.analysis, snakemake.input, given.equation, given.settings, given.options
-    )
-    save(result, snakemake.output[0])
+run_job(
+    snakemake.log[0],
+    "pipeline.jobs.analyse",
+    snakemake.wildcards.analysis,
+    snakemake.input,
+    snakemake.params.equation,
+    snakemake.params.settings,
+    snakemake.params.options,
+    snakemake.output[0],
+)

@@ -1,9 +1,10 @@
-from stvlib.pipeline import jobs
-from stvlib.pipeline.logs import logged
-from stvlib.storage import save
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    branch = jobs.branch(
-        snakemake.params.equation, snakemake.params.settings, snakemake.wildcards.n
-    )
-    save(branch, snakemake.output[0])
+run_job(
+    snakemake.log[0],
+    "pipeline.jobs.branch",
+    snakemake.params.equation,
+    snakemake.params.settings,
+    snakemake.wildcards.n,
+    snakemake.output[0],
+)

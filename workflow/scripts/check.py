@@ -1,5 +1,3 @@
-from stvlib.paper.scorecard import check
-from stvlib.pipeline.logs import logged
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    check(snakemake.input.claims, snakemake.input.expected)
+run_job(snakemake.log[0], "paper.scorecard.check", snakemake.input.claims, snakemake.input.expected)

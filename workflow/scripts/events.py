@@ -1,6 +1,9 @@
-from stvlib.files import write_table
-from stvlib.pipeline.logs import logged
-from stvlib.pipeline.reports import events_table
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    write_table(snakemake.output[0], events_table(snakemake.input, snakemake.params.swept))
+run_job(
+    snakemake.log[0],
+    "pipeline.reports.write_events",
+    snakemake.input,
+    snakemake.params.swept,
+    snakemake.output[0],
+)

@@ -1,5 +1,9 @@
-from stvlib.pipeline.figures import draw
-from stvlib.pipeline.logs import logged
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    draw(snakemake.wildcards.figure, snakemake.input, snakemake.output)
+run_job(
+    snakemake.log[0],
+    "pipeline.figures.draw",
+    snakemake.wildcards.figure,
+    snakemake.input,
+    snakemake.output,
+)

@@ -1,7 +1,9 @@
-from stvlib.paper.experiments import EXPERIMENTS
-from stvlib.pipeline.logs import logged
-from stvlib.storage import load, save
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    experiment = EXPERIMENTS[snakemake.wildcards.experiment]
-    save(experiment([load(path) for path in snakemake.input]), snakemake.output[0])
+run_job(
+    snakemake.log[0],
+    "paper.experiments.run",
+    snakemake.wildcards.experiment,
+    snakemake.input,
+    snakemake.output[0],
+)

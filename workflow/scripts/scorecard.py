@@ -1,9 +1,9 @@
-from pathlib import Path
+from stvlib.pipeline.worker import run_job
 
-from stvlib.paper.scorecard import write_scorecard
-from stvlib.pipeline.logs import logged
-
-with logged(snakemake.log[0]):
-    write_scorecard(
-        snakemake.input.data, snakemake.input.expected, Path(snakemake.output[0]).parent
-    )
+run_job(
+    snakemake.log[0],
+    "paper.scorecard.write_scorecard",
+    snakemake.input.data,
+    snakemake.input.expected,
+    snakemake.output[0],
+)

@@ -1,10 +1,11 @@
-from stvlib.files import write_text
-from stvlib.pipeline.logs import logged
-from stvlib.pipeline.reports import study_report
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    given = snakemake.params
-    report = study_report(
-        snakemake.wildcards.study, given.settings, snakemake.input.events, given.figures
-    )
-    write_text(snakemake.output[0], report)
+run_job(
+    snakemake.log[0],
+    "pipeline.reports.write_report",
+    snakemake.wildcards.study,
+    snakemake.params.settings,
+    snakemake.input.events,
+    snakemake.params.figures,
+    snakemake.output[0],
+)

@@ -1,5 +1,9 @@
-from stvlib.pipeline import jobs
-from stvlib.pipeline.logs import logged
+from stvlib.pipeline.worker import run_job
 
-with logged(snakemake.log[0]):
-    jobs.switch_branches(snakemake.input[0], snakemake.params.depth, snakemake.output[0])
+run_job(
+    snakemake.log[0],
+    "pipeline.jobs.switch_branches",
+    snakemake.input[0],
+    snakemake.params.depth,
+    snakemake.output[0],
+)

@@ -1,0 +1,25 @@
+"""How long a change of state is."""
+
+import math
+
+from stvlib.numerics import Array
+
+
+class Metric:
+    """|v|^2 = sum (scales * v)^2 + (emphasis . v)^2.
+
+    The second term counts a linear function of the state that the first would hardly see.
+    """
+
+    def __init__(self, scales: Array, emphasis: Array) -> None:
+        self.scales, self._squares, self._emphasis = scales, scales * scales, emphasis
+
+    def normal(self, vector: Array) -> Array:
+        """The row whose product with any w is the inner product of `vector` and w."""
+        return self._squares * vector + self._emphasis.dot(vector) * self._emphasis
+
+    def length(self, vector: Array) -> float:
+        return math.sqrt(vector.dot(self._squares * vector) + self._emphasis.dot(vector) ** 2)
+
+    def unit(self, vector: Array) -> Array:
+        return vector * (1 / self.length(vector))
