@@ -1,0 +1,182 @@
+import math
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+import stvlib
+from stvlib.equations import formula
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("2*pi", 2 * math.pi),
+        ("4π", 4 * math.pi),
+        ("4 pi/19", 4 * math.pi / 19),
+        ("1/90", 1 / 90),
+        ("1e-10", 1e-10),
+        ("010", 10),
+        ("\u22120.5", -0.5),
+        ("-2^2", -4),
+        ("2^-1", 0.5),
+        ("2^3^2", 512),
+        ("2\u00d73²", 18),
+        ("||-1| - |3||", 2),
+        ("1 - 2 - 3", -4),
+        ("8/2/2", 2),
+        ("sech(0) + coth(50)", 2),
+    ],
+)
+def test_numbers_as_people_write_them(text, value):
+    assert formula.number("x", text) == pytest.approx(value, rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("symbol", "message"),
+    [
+        ("k.real", "unexpected"),
+        ("k[0]", "unexpected"),
+        ("lambda: k", "unknown name"),
+        ("tahn(k)", "Did you mean 'tanh'"),
+        ("1 - x^2", "unknown name 'x'"),
+        ("0,5*k", "decimal comma"),
+        ("(1 + k", "ends too early"),
+        ("1/2k", "ambiguous"),
+        ("k/0", "infinite"),
+        ("sqrt(-1)*k", "complex"),
+        ("k + " * 300 + "k", "limit is 1000"),
+        ("(" * 100 + "k" + ")" * 100, "nested deeper"),
+        ("-" * 500 + "k", "nested deeper"),
+        ("k^1000", "exponent"),
+        ("9^9^9^9", "exponent"),
+        ("((((2*k)^60)^60)^60)^60", "exponent"),
+        ("1e999999999*k", "outside the range"),
+        ("exp(exp(exp(10)))*k", "exceeds 1e300"),
+    ],
+)
+def test_bad_formulas_are_refused_with_the_cause(symbol, message):
+    with pytest.raises(stvlib.InputError, match=message):
+        stvlib.Equation(symbol, "u^2")
+
+
+def test_a_formula_cannot_run_code(tmp_path):
+    witness = tmp_path / "witness"
+    with pytest.raises(stvlib.InputError):
+        stvlib.Equation(f"__import__('pathlib').Path('{witness}').touch()", "u^2")
+    assert not witness.exists()
+
+
+@given(
+    st.lists(
+        st.sampled_from([*"ku+-*/^()|2", "0.5", "exp(", "tanh(", "sqrt(", "log("]), max_size=12
+    )
+)
+def test_any_text_is_read_or_refused_cleanly(tokens):
+    text = "".join(tokens)
+    for symbol, flux in ((text, "u^2"), ("k^2", text)):
+        try:
+            equation = stvlib.Equation(symbol, flux)
+        except stvlib.InputError:
+            continue
+        assert equation.flux(0.0) == 0
+
+
+@pytest.mark.parametrize(
+    ("symbol", "limit"),
+    [
+        ("sqrt(tanh(k)/k)", 1),
+        ("(1 - exp(-k))/k", 1),
+        ("(k*coth(k) - 1)/k^2", 1 / 3),
+        ("k^2*log(k)", 0),
+        ("(1 + k)^(1/k)", math.e),
+        ("1 + |k|^0.2", 1),
+        (lambda k: np.sqrt(np.tanh(k) / k), 1),
+        (lambda k: k / np.tanh(2 * k), 0.5),
+        (lambda k: 1 - np.abs(k), 1),
+        (lambda k: k**2, 0),
+    ],
+)
+def test_limit_at_zero(symbol, limit):
+    assert stvlib.Equation(symbol, "u^2").symbol(0) == pytest.approx(limit, abs=1e-15)
+
+
+def test_a_function_that_cancels_at_zero_is_refused_not_guessed():
+    with pytest.raises(stvlib.InputError, match="give it as a formula"):
+        stvlib.Equation(lambda k: (1 - np.exp(-k)) / k, "u^2").symbol(0)
+
+
+def test_symbol_is_even():
+    assert stvlib.Equation("1 - k", "u^2").symbol([-2, 2]).tolist() == [-1, -1]
+
+
+@pytest.mark.parametrize(
+    ("flux", "degree"),
+    [
+        ("3/4*u^2", 2),
+        ("u^3 - u^5", 3),
+        ("u*|u|", 2),
+        ("|u|^1.5", 1.5),
+        ("exp(u) - 1", 2),
+        ("sin(u)", 3),
+        (lambda u: u**4, 4),
+        (lambda u: u * np.abs(u), 2),
+        (lambda u: np.sin(u), 3),
+    ],
+)
+def test_degree_derivative_and_primitive(flux, degree):
+    equation = stvlib.Equation("k^2", flux)
+    assert equation.degree == degree
+    for u in (-0.7, 0.4):
+        slope = (equation.flux(u + 1e-6) - equation.flux(u - 1e-6)) / 2e-6
+        assert equation.flux_derivative(u) == pytest.approx(slope, abs=1e-8)
+        assert equation.flux_primitive(u) == pytest.approx(quad(equation.flux, 0, u)[0], abs=1e-9)
+
+
+@pytest.mark.parametrize("flux", ["2*u + u^2", lambda u: 2 * u + u**2])
+def test_linear_part_moves_into_the_symbol(flux):
+    equation = stvlib.Equation("-k^2", flux)
+    assert equation.symbol([0, 1]) == pytest.approx([2, 1])
+    assert equation.flux(3.0) == pytest.approx(9)
+
+
+@pytest.mark.parametrize(
+    ("flux", "message"),
+    [
+        ("1 + u^2", r"f\(0\) = 0"),
+        ("cos(u)", r"f\(0\) = 0"),
+        (np.cos, r"f\(0\) = 0"),
+        ("2*u", "no nonlinear part"),
+        ("log(exp(u))", "no nonlinear part"),
+        (lambda u: 2 * u, "no nonlinear part"),
+        ("u^1.5", "both sides"),
+        ("|u|", "differentiable"),
+        (lambda u: math.sin(u) ** 2, "NumPy"),
+    ],
+)
+def test_bad_fluxes(flux, message):
+    with pytest.raises(stvlib.InputError, match=message):
+        stvlib.Equation("k^2", flux)
+
+
+def test_parameters_reach_formulas_and_functions():
+    for symbol in ("b*k^2", lambda k, b: b * k**2):
+        assert stvlib.Equation(symbol, "u^2", {"b": "1/4"}).symbol(2) == 1
+    with pytest.raises(stvlib.InputError, match="cannot name a parameter"):
+        stvlib.Equation("k", "u^2", {"k": 1})
+
+
+def test_catalogue_names_and_parameters():
+    assert stvlib.equation("Modified Benjamin\u2013Ono").flux(3.0) == pytest.approx(9)
+    assert stvlib.equation("whitham", depth=4, gravity=9).symbol(0) == 6
+    with pytest.raises(stvlib.InputError, match="Did you mean 'whitham'"):
+        stvlib.equation("witham")
+    with pytest.raises(stvlib.InputError, match="Did you mean 'tau'"):
+        stvlib.equation("benjamin", tao=1)
+
+
+def test_an_equation_can_go_to_another_process():
+    assert pickle.loads(pickle.dumps(stvlib.equation("benjamin", tau=2))).symbol(1) == 2

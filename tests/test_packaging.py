@@ -1,0 +1,66 @@
+import ast
+import tomllib
+
+import yaml
+from commands import ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from rattler import MatchSpec
+
+import stvlib
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+LAYERS = [
+    {"_version", "errors"},
+    {"limits", "progress", "datasets", "files"},
+    {"equations", "numerics", "storage"},
+    {"waves", "dynamics", "studies"},
+    {"analysis", "config", "classic"},
+    {"plots"},
+    {"pipeline"},
+    {"paper"},
+    {"cli"},
+]
+
+
+def test_the_conda_environment_matches_pyproject():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    specs = [MatchSpec(spec, strict=True) for spec in environment["dependencies"]]
+    conda = {
+        spec.name.normalized.removesuffix("-base"): set((spec.version or "").split(","))
+        for spec in specs
+    }
+    wanted = [
+        Requirement(r) for r in [*PROJECT["dependencies"], f"python{PROJECT['requires-python']}"]
+    ]
+    assert conda == {r.name: set(map(str, r.specifier)) for r in wanted} | {"pip": {""}}
+    assert environment["channels"][:2] == ["conda-forge", "bioconda"]
+
+
+def test_every_dependency_is_pinned_within_its_bounds():
+    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
+    pins = {
+        canonicalize_name(name): version for name, version in (line.split("==") for line in lines)
+    }
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in map(Requirement, group):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_imports_run_one_way():
+    rank = {name: i for i, layer in enumerate(LAYERS) for name in layer}
+    for path in (ROOT / "stvlib").rglob("*.py"):
+        part = path.relative_to(ROOT / "stvlib").parts[0].removesuffix(".py")
+        if part.startswith("__"):
+            continue
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "stvlib":
+                for used in node.module.split(".")[1:2] or [alias.name for alias in node.names]:
+                    assert used == part or rank[used] < rank[part], f"{path} imports {used}"
+
+
+def test_the_public_names_exist_and_are_documented():
+    manual = (ROOT / "docs/python.md").read_text()
+    for name in stvlib.__all__:
+        assert getattr(stvlib, name).__doc__
+        assert f"`{name}" in manual

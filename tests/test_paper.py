@@ -1,0 +1,63 @@
+"""The scorecard. `snakemake check` itself runs in .ci/run."""
+
+import pytest
+from commands import ROOT, copy_checkout, run
+
+import stvlib
+from stvlib.files import read_table, write_table
+from stvlib.paper import experiments, scorecard
+from stvlib.paper.claim import Claim
+
+
+def test_kdv_errors_are_the_papers_or_better():
+    with pytest.warns(stvlib.ResolutionWarning):
+        branches = [
+            stvlib.compute_branch(stvlib.equation("kdv"), 60, "minimum", n, 1.2651)
+            for n in (32, 64, 128, 256, 512)
+        ]
+    errors = experiments.kdv_convergence(branches)
+    assert (errors.max_error[:3] < [10 ** (e + 0.5) for e in (-1.389, -3.705, -8.809)]).all()
+    assert (errors.rms_error[:3] < [10 ** (e + 0.5) for e in (-2.092, -4.549, -9.508)]).all()
+    assert errors.max_error[3:].max() < 1e-14
+    assert errors.height_max_error[3:].max() < 1e-14
+
+
+def test_verdicts_follow_from_the_values():
+    values = [(1.05, 1.0), (1.2, 1.0), (float("nan"), 1.0), (1.0, None), ("no", "yes")]
+    verdicts = [Claim("id", "", computed, paper, 0.1).verdict for computed, paper in values]
+    assert verdicts == ["reproduced", "differs", "differs", "new", "differs"]
+
+
+@pytest.mark.parametrize(
+    "rows", [{"a": "1.2", "b": "no"}, {"a": "nan", "b": "no"}, {"a": "1", "b": "yes"}, {"a": "1"}]
+)
+def test_check_fails_on_a_drift_or_a_missing_claim(tmp_path, rows):
+    claims, expected = tmp_path / "claims.csv", tmp_path / "expected.csv"
+    write_table(expected, [{"id": "a", "value": 1, "tolerance": 0.1}, {"id": "b", "value": "no"}])
+    write_table(claims, [{"id": "a", "computed": 1.05}, {"id": "b", "computed": "no"}])
+    scorecard.check(claims, expected)
+    write_table(claims, [{"id": id, "computed": value} for id, value in rows.items()])
+    with pytest.raises(stvlib.StvlibError, match="left their recorded"):
+        scorecard.check(claims, expected)
+
+
+def test_the_committed_scorecard_explains_every_difference():
+    scorecard.check(ROOT / "results/claims.csv", ROOT / "config/expected.csv")
+    assert list(read_table(ROOT / "results/claims.csv")[0]) == [
+        "id",
+        "statement",
+        "paper",
+        "computed",
+        "tolerance",
+        "verdict",
+    ]
+    assert "not expected" not in (ROOT / "results/report.md").read_text()
+
+
+def test_a_symbol_that_is_off_by_a_ten_thousandth_fails_the_check(tmp_path):
+    """The copy holds the committed results, which must not stand in for computing."""
+    copy_checkout(tmp_path, "results")
+    catalogue = tmp_path / "stvlib/equations/catalogue.py"
+    catalogue.write_text(catalogue.read_text().replace('"sqrt(gravity*', '"1.0001*sqrt(gravity*'))
+    run(tmp_path, "snakemake", "check", status=1)
+    assert "whitham_turning_speed is 0.7663" in (tmp_path / "logs/paper/check.log").read_text()
