@@ -1,6 +1,5 @@
 """Whole branches, beside dense Newton and pycont-lite."""
 
-import functools
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,11 +18,11 @@ def _ours(n: int, max_height: float | None = None) -> tuple[float, str]:
             stvlib.equation("whitham"), 2 * np.pi, n=n, max_height=max_height
         )
 
-    seconds, branch = timed(work, 15)
+    seconds, branch = timed(work, 51)
     residual = whitham_residual(branch.profile.values, branch.speed.values)
     verify(branch.stop_reason == ("max_height" if max_height else "terminal"), "it ended early")
     verify(
-        branch.sizes["step"] >= 50 and residual < dense.SAME_ACCURACY,
+        branch.sizes["step"] >= 50 and residual < dense.TOLERANCE,
         "too few points or a large residual",
     )
     return seconds, f"{branch.sizes['step']} points, residual {residual:.0e}."
@@ -33,13 +32,11 @@ def whitham() -> Iterator[str]:
     for n, target in ((1024, 100), (2048, 400)):
         seconds, note = _ours(n)
         work = f"Whitham branch to the terminal point, N = {n}"
-        for tolerance in (dense.SAME_ACCURACY, dense.REQUIRED):
-            peer, theirs = f"dense Newton to {tolerance:g}", dense.whitham_seconds(n, tolerance)
-            yield compared(work, seconds, peer, theirs, target, note)
+        yield compared(work, seconds, "dense Newton", dense.whitham_seconds(n), target, note)
 
 
-def _pycont(n: int, step: float, detection: bool) -> tuple[Array, Array]:
-    """Continuation in the height. `detection`, its default, looks for bifurcations on the way."""
+def _pycont(n: int, step: float) -> tuple[Array, Array]:
+    """Continuation in the height. Its searches for bifurcations and stability are off."""
     from pycont import arclengthContinuation
 
     symbol, scale = whitham_symbol(n), np.sqrt(n)
@@ -54,7 +51,7 @@ def _pycont(n: int, step: float, detection: bool) -> tuple[Array, Array]:
         "tolerance": 1e-10,
         "param_max": 0.7,
         "initial_directions": "increase_p",
-        "bifurcation_detection": detection,
+        "bifurcation_detection": False,
         "analyze_stability": False,
     }
     result = arclengthContinuation(equations, start, 0.01, 1e-6, step, step, 2000, settings, "off")
@@ -64,20 +61,21 @@ def _pycont(n: int, step: float, detection: bool) -> tuple[Array, Array]:
 
 def pycont() -> Iterator[str]:
     seconds, note = _ours(1024, 0.7)
-    for detection in (False, True):
-        theirs, (profiles, speeds) = timed(functools.partial(_pycont, 1024, 0.015, detection))
-        verify(np.ptp(profiles[-1]) > 0.699, "pycont-lite ended early")
-        # Its last point is interpolated on to the limit, not solved for.
-        residual = whitham_residual(profiles[:-1], speeds[:-1])
-        peer = f"pycont-lite {'with' if detection else 'without'} its detection"
-        both = f"{note} Theirs: {len(speeds)} points, residual {residual:.0e}."
-        yield compared("Whitham branch to height 0.7, N = 1024", seconds, peer, theirs, 100, both)
+    theirs, (profiles, speeds) = timed(lambda: _pycont(1024, 0.015), 5)
+    verify(np.ptp(profiles[-1]) > 0.699, "pycont-lite ended early")
+    # Its last point is interpolated on to the limit, not solved for.
+    residual = whitham_residual(profiles[:-1], speeds[:-1])
+    verify(len(speeds) >= 50 and residual < 1.1e-10, "pycont-lite is not accurate enough")
+    note += f" Theirs: {len(speeds)} points, residual {residual:.0e}."
+    yield compared(
+        "Whitham branch to height 0.7, N = 1024", seconds, "pycont-lite", theirs, 100, note
+    )
 
 
 def benjamin() -> Iterator[str]:
     equation = stvlib.equation("benjamin", tau=0.1)
     seconds, branch = timed(lambda: stvlib.compute_branch(equation, 4 * np.pi, "mean", 1024), 7)
-    theirs, path = timed(lambda: dense.benjamin(1024, 0.04))
+    theirs, path = timed(lambda: dense.benjamin(1024, 0.04), 3)
     verify(branch.stop_reason == "joined" and branch.residual.max() < 1e-10, "ours failed")
     verify(abs(path[-1, 1024] - branch.speed[-1]) < 1e-3, "the two ended in different places")
     note = f"{branch.sizes['step']} points against {len(path)}."

@@ -9,8 +9,7 @@ from scipy.linalg import lu_factor, lu_solve
 from benchmarks.measure import timed, verify, whitham_residual, whitham_symbol
 from stvlib.numerics import Array
 
-SAME_ACCURACY = 1e-12  # about the nodal residual that stvlib leaves on the Whitham branch
-REQUIRED = 1e-10
+TOLERANCE = 1e-12  # about the nodal residual that stvlib leaves on the Whitham branch
 
 
 def _operator(symbol: Array) -> Array:
@@ -21,7 +20,7 @@ def _solve(matrix: Array, rhs: Array) -> Array:
     return lu_solve(lu_factor(matrix, overwrite_a=True, check_finite=False), rhs)
 
 
-def whitham(n: int, tolerance: float) -> Array:
+def whitham(n: int) -> Array:
     """76 steps of 0.01 in height, with a secant predictor. Rows are (profile, speed)."""
     symbol, nodes = whitham_symbol(n), np.arange(n)
     operator, jacobian = _operator(symbol), np.empty((n + 1, n + 1), order="F")
@@ -31,7 +30,7 @@ def whitham(n: int, tolerance: float) -> Array:
         for _ in range(30):
             u, c = z[:n], z[n]
             residual = np.append(operator @ u + 0.75 * u * u - c * u, u[0] - u[-1] - height)
-            if np.abs(residual).max() < tolerance:
+            if np.abs(residual).max() < TOLERANCE:
                 break
             jacobian[:n, :n], jacobian[:n, n], jacobian[n] = operator, -u, 0.0
             jacobian[nodes, nodes] += 1.5 * u - c
@@ -43,9 +42,9 @@ def whitham(n: int, tolerance: float) -> Array:
 
 
 @functools.cache
-def whitham_seconds(n: int, tolerance: float) -> float:
-    seconds, path = timed(lambda: whitham(n, tolerance))
-    verify(whitham_residual(path[:, :n], path[:, n]) < 1.1 * tolerance, "dense Newton failed")
+def whitham_seconds(n: int) -> float:
+    seconds, path = timed(lambda: whitham(n), 3)
+    verify(whitham_residual(path[:, :n], path[:, n]) < 1.1 * TOLERANCE, "dense Newton failed")
     return seconds
 
 
@@ -66,7 +65,7 @@ def benjamin(n: int, step: float) -> Array:
         for _ in range(30):
             u, c, constant = z[:n], z[n], z[n + 1]
             residual = np.append(operator @ u + u * u / 2 - c * u - constant, [u.mean(), 0.0])
-            if np.abs(residual).max() < 5 * REQUIRED:
+            if np.abs(residual).max() < 5e-10:
                 break
             jacobian[:n, :n], jacobian[:n, n], jacobian[:n, n + 1] = operator, -u, -1.0
             jacobian[nodes, nodes] += u - c

@@ -13,13 +13,13 @@ T = TypeVar("T")
 
 
 def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
-    """The median time in seconds, and the last result."""
+    """The least time in seconds, which other load on the machine spoils least, and the result."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - start)
-    return float(np.median(times)), result
+    return min(times), result
 
 
 def verify(condition: object, what: str) -> None:

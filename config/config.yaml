@@ -13,7 +13,7 @@ studies:
     wavelength: 2*pi
     boundary: const
     resolutions: [512, 1024, 2048]
-    max_step: 0.015
+    max_step: 0.02
     stability: true
     decay: true
     evolution: {waves: [turning_point, max_l2, terminal], periods: 3, resolution: 1024}

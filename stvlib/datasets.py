@@ -22,7 +22,10 @@ def build(
     """A dataset with a `long_name` on everything. Attributes that are None are left out."""
 
     def named(group: Variables) -> dict[str, Any]:
-        return {k: (dims, values, {"long_name": name}) for k, (dims, values, name) in group.items()}
+        return {
+            k: xr.Variable(dims, np.asarray(values), {"long_name": name}, fastpath=True)
+            for k, (dims, values, name) in group.items()
+        }
 
     provenance = {
         "kind": kind,

@@ -170,3 +170,9 @@ def test_modified_benjamin_ono_collision():
     assert run.crest_height[2:].values == pytest.approx(expected, abs=1e-3)
     assert run.crest_position[-1].values == pytest.approx([180.10, 240.02], abs=0.01)
     assert np.ptp(run.momentum.values) < 1e-6 * run.momentum[0]
+
+
+def test_refinement_doubles_the_working_grid():
+    once, twice = (stvlib.evolve(KDV, two_solitons(X, 0), 140, 30, refinement=r) for r in (1, 2))
+    assert 1.7 < twice.working_points / once.working_points < 2.3
+    assert twice.u.values == pytest.approx(once.u.values, abs=1e-6)

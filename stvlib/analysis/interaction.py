@@ -113,10 +113,9 @@ def _inelasticity(u: Array, shapes: Sequence[Modes], places: Array) -> float:
 def confirmed(
     waves: Sequence[xr.Dataset], positions: Sequence[float], times: Array, tolerance: float
 ) -> xr.Dataset:
-    """`interact`, beside the crests of a second run on twice the points with shorter steps."""
+    """`interact`, beside the crests of a second run with over twice the modes and shorter steps."""
     run = interact(waves, positions, times, tolerance=tolerance)
-    points = 2 * run.attrs["working_points"]
-    again = interact(waves, positions, times, tolerance=tolerance / 4, min_points=points)
+    again = interact(waves, positions, times, tolerance=tolerance / 4, refinement=2)
     heights = again.crest_height.reindex(time=run.time)
     return run.assign(
         crest_height_refined=heights.assign_attrs(

@@ -42,7 +42,7 @@ def evolve(
     method: str = "exponential",
     tolerance: float = 1e-6,
     dt: float | None = None,
-    min_points: int = 16,
+    refinement: int = 1,
     max_points: int | None = None,
     max_tail: float | None = None,
 ) -> xr.Dataset:
@@ -56,7 +56,7 @@ def evolve(
         method: "exponential", or the paper's "frutos_sanz_serna".
         tolerance: the relative error aimed at, over the whole run.
         dt: a fixed step, in place of adaptive ones.
-        min_points: the coarsest working grid.
+        refinement: work on this many times the modes that `tolerance` needs, as a check.
         max_points: the finest working grid; by default 2^15 or four times the samples.
         max_tail: stop when the finest grid's tail exceeds this; by default 10 * tolerance.
 
@@ -72,19 +72,20 @@ def evolve(
     if not 1e-13 <= limits.real("tolerance", tolerance) <= 0.01:
         raise InputError(f"tolerance must lie between 1e-13 and 0.01, not {tolerance:g}.")
     most = 2 * limits.MAX_NODES
-    least = limits.whole("min_points", min_points, 1, most)
-    finest = max(2**15, 4 * points, least) if max_points is None else max_points
+    refinement = limits.whole("refinement", refinement, 1, 16)
+    finest = refinement * max(2**15, 4 * points) if max_points is None else max_points
     settings = Settings(
         method=METHODS[method],
         duration=wanted[-1],
         tolerance=tolerance,
         dt=None if dt is None else limits.positive("dt", dt),
-        max_modes=limits.whole("max_points", min(finest, most), max(16, least), most) // 2,
+        max_modes=limits.whole("max_points", min(finest, most), 16 * refinement, most) // 2,
+        refinement=refinement,
         max_tail=10 * tolerance if max_tail is None else limits.positive("max_tail", max_tail),
     )
     if settings.dt and settings.duration / settings.dt > 1e9:
         raise InputError(f"dt = {dt:g} needs over 1e9 steps. Lengthen it, or leave it out.")
-    run = _start(check_equation(equation), period, modes, least // 2, settings)
+    run = _start(check_equation(equation), period, modes, settings)
     snapshots = _record(run, wanted)
     attributes = to_attributes(equation) | {
         "wavelength": period,
@@ -140,7 +141,7 @@ def _read_times(times: Any) -> Array:
     raise InputError("times must be finite, increasing and not negative, as in [0, 50, 100].")
 
 
-def _start(equation: Equation, period: float, modes: Modes, least: int, settings: Settings) -> Run:
+def _start(equation: Equation, period: float, modes: Modes, settings: Settings) -> Run:
     if (tail := fourier.tail(modes)) > max(settings.max_tail, 1e-5):
         warn(
             f"The grid of u0 does not resolve it (tail {tail:.1e}), so what is evolved is its "
@@ -148,7 +149,7 @@ def _start(equation: Equation, period: float, modes: Modes, least: int, settings
             ResolutionWarning,
         )
     needed = np.count_nonzero(fourier.remainders(modes) > settings.tolerance / 4)
-    size = max(8, least, min(settings.max_modes, math.ceil(8 / 7 * needed) + 1))
+    size = min(settings.max_modes, settings.refinement * max(8, math.ceil(8 / 7 * needed) + 1))
     if size < len(modes) and fourier.remainders(modes)[size] > settings.max_tail:
         raise InputError(f"max_points = {2 * size} cannot hold u0. Raise it.")
     return Run(Galerkin(equation, period, size), modes, settings)

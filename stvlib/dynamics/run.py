@@ -23,6 +23,7 @@ class Settings:
     tolerance: float
     dt: float | None
     max_modes: int
+    refinement: int
     max_tail: float
 
 
@@ -59,7 +60,8 @@ class Run:
             if settings.dt or self._hopeless():
                 self.stop_reason = "blow_up"
             return
-        tail, can_grow = fourier.tail(v), self.system.modes < settings.max_modes
+        tail = fourier.tail(v[: len(v) // settings.refinement])
+        can_grow = self.system.modes < settings.max_modes
         if tail > settings.tolerance and can_grow:
             self._grow()
         elif tail > settings.max_tail:

@@ -38,15 +38,18 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
             s = 1 + step / behind.length
             guess, direction = behind.state_at(s), behind.tangent_at(s)
         try:
-            end = correct(problem, guess, direction, metric)
-            correction = metric.length(end.state - guess) / step
-            if correction > _MAX_CORRECTION:
-                raise ConvergenceError("the corrector left the branch")
-            while larger := guide.larger_problem(end.state):
-                problem, size = larger
-                point, behind = _extended(problem, point, size), None
-                metric = problem.metric(point.state)
-                end = correct(problem, resized(end.state, size), resized(end.tangent, size), metric)
+            # The prediction usually shows that more unknowns are needed, which saves a solve.
+            end, solved = Point(guess, direction), False
+            while (larger := guide.larger_problem(end.state)) or not solved:
+                if larger:
+                    problem, size = larger
+                    point, behind = _extended(problem, point, size), None
+                    end = Point(resized(end.state, size), resized(end.tangent, size))
+                    metric, guess = problem.metric(point.state), resized(guess, size)
+                end, solved = correct(problem, end.state, end.tangent, metric), True
+                correction = metric.length(end.state - guess) / step
+                if correction > _MAX_CORRECTION:
+                    raise ConvergenceError("the corrector left the branch")
             segment = Segment(problem, point, end)
             if segment.turn > MAX_TURN:
                 raise ConvergenceError("the branch turns too sharply")

@@ -23,7 +23,7 @@ class LU:
             raise ConvergenceError("the Jacobian is singular")
 
     def solve(self, rhs: Array) -> Array:
-        return lapack.dgetrs(self.factors, self.pivots, rhs, trans=1)[0]
+        return lapack.dgetrs(self.factors, self.pivots, rhs, 1)[0]  # 1: transposed
 
     def determinant(self) -> tuple[float, float]:
         """Its sign and the logarithm of its size."""

@@ -70,6 +70,7 @@ def newton(
     guess: Array,
     *,
     polish: bool = False,
+    tolerance: float = TOLERANCE,
     max_iterations: int = 12,
 ) -> tuple[Array, Jacobian | None]:
     """The solution near `guess` and the last Jacobian, if one was needed. Raises on failure.
@@ -80,7 +81,7 @@ def newton(
         weights = problem.weights(guess)
         state, jacobian = guess, None
         best, least, previous, setbacks = guess, math.inf, math.inf, 0
-        goal = 1e-3 * TOLERANCE if polish else TOLERANCE
+        goal = 1e-3 * tolerance if polish else tolerance
         for iteration in range(max_iterations + 1):
             residual = problem.residual(state)
             residual[0] = condition.value(state)
@@ -94,11 +95,11 @@ def newton(
             stagnant = error > 0.3 * previous and least <= ROUND_OFF_CEILING
             if error <= goal or stagnant or setbacks > 2 or iteration == max_iterations:
                 break
-            if jacobian is None or error > max(1e-3 * previous, TOLERANCE):
+            if jacobian is None or error > max(1e-3 * previous, tolerance):
                 jacobian = problem.jacobian(state, condition.gradient(state), weights)
             # Solving further than Newton's own quadratic error, or than the goal, is wasted.
             reduction = min(0.03, max(math.sqrt(error) * 0.03, 0.2 * goal / error))
             state, previous = state - jacobian.solve(residual, reduction), error
-    if least <= TOLERANCE or stagnant:
+    if least <= tolerance or stagnant:
         return best, jacobian
     raise ConvergenceError(f"Newton's method did not converge (relative residual {least:.1e})")

@@ -10,9 +10,17 @@ from scipy.optimize import brentq
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array
 from stvlib.numerics.metric import Metric
-from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, Problem, newton
+from stvlib.numerics.newton import (
+    ROUND_OFF_CEILING,
+    TOLERANCE,
+    Condition,
+    Hyperplane,
+    Problem,
+    newton,
+)
 
 MAX_TURN = 0.3  # radians between the tangents at the two ends of a step
+ROUGH_TANGENT = 1e-4  # the largest relative residual of a tangent that only predicts
 _CROSSING_WIDTH = 1e-3
 
 
@@ -42,14 +50,17 @@ def correct(
     """
     direction = metric.unit(direction)
     normal = metric.normal(direction)
-    state, jacobian = newton(problem, Hyperplane(normal), guess, polish=polish, max_iterations=8)
+    tolerance = max(TOLERANCE, (precision or 0) / 30)  # such a point only serves its tangent
+    state, jacobian = newton(
+        problem, Hyperplane(normal), guess, polish=polish, tolerance=tolerance, max_iterations=8
+    )
     precision = 1e-12 if polish else precision
     if jacobian is None or precision:
         jacobian = problem.jacobian(state, normal, problem.weights(state))
     defect = jacobian.apply(direction)
     defect[0] = 0.0
     size = math.sqrt(defect.dot(defect))
-    goal = precision or min(0.03 * size, 1e-5)
+    goal = precision or min(0.1 * size, ROUGH_TANGENT)
     tangent = direction - jacobian.solve(defect, goal / size) if size > goal else direction
     determinant = jacobian.determinant()
     return Point(state, tangent, determinant[0] if determinant else 0.0)
@@ -80,6 +91,14 @@ class Segment:
     def position(self, state: Array) -> float:
         """The s of the point of the chord nearest to `state`."""
         return float((state - self.start.state) @ (self.metric.normal(self.chord))) / self.length**2
+
+    def sharpened(self) -> "Segment":
+        """This step with an exact tangent at its end, which the next step then starts from."""
+        exact = correct(
+            self.problem, self.end.state, self.end.tangent, self.metric, precision=1e-11
+        )
+        self.end.tangent[:] = exact.tangent
+        return Segment(self.problem, self.start, self.end)
 
     def solve_at(self, s: float) -> Point:
         guess, direction = self.state_at(s), self.tangent_at(s)
@@ -122,15 +141,17 @@ class Segment:
             self._check_near(point.state, self.state_at(s))
             previous, value = value, test(point)
             slope = (value - previous) / move if abs(move) > 1e-5 else slope
-            move = -value / slope if slope else math.inf
-            if abs(move) * self.length < 1e-9 and precision < 1e-8:
-                return point
+            last_move, move = move, -value / slope if slope else math.inf
             if not -0.1 < s + move < 1.1:
                 break
             # The cubic's error changes slowly, so its increments make close guesses.
             guess = point.state + (self.state_at(s + move) - self.state_at(s))
             direction = self.metric.unit(point.tangent) * self.metric.length(self.tangent_at(s))
             direction += self.tangent_at(s + move) - self.tangent_at(s)
+            # The secant method's error is about the product of its last two moves.
+            if precision < 1e-8 and abs(move) * max(abs(last_move), 1e-3) * self.length < 1e-9:
+                plane = Hyperplane(self.metric.normal(self.metric.unit(direction)))
+                return Point(newton(self.problem, plane, guess)[0], direction)
             s += move
         raise ConvergenceError("an event could not be located")
 

@@ -15,7 +15,7 @@ def _public(values: Array, kind: int, scaled: bool = False) -> Array:
 
 
 def _direct(values: Array, kind: int, scaled: bool = False) -> Array:
-    return _kernel(np.asarray(values, dtype=float), kind, (-1,), 2 if scaled else 0)
+    return _kernel(np.asarray(values, float), kind, (-1,), 2 if scaled else 0)
 
 
 try:

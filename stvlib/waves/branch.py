@@ -15,7 +15,7 @@ from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
 from stvlib.waves import grids, stokes
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
 from stvlib.waves.branch_points import MAX_SEARCH_MODES
-from stvlib.waves.dataset import branch_dataset, warn_if_unresolved
+from stvlib.waves.dataset import batches, branch_dataset, warn_if_unresolved
 from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.tracer import WORKING_TAIL, Plan, Row, Tracer
 
@@ -165,7 +165,10 @@ def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[flo
         for i, row in enumerate(rows)
         if len(row.point.state) < states.shape[1] and row.multiple != 1
     ]
-    for i, error in zip(padded, problem.errors(states[padded]), strict=True):
+    errors = [
+        e for some in batches(len(padded), problem.n) for e in problem.errors(states[padded[some]])
+    ]
+    for i, error in zip(padded, errors, strict=True):
         if error > 2 * TOLERANCE:
             tangent = cosine.resized(rows[i].point.tangent, states.shape[1])
             solved, _ = newton(

@@ -24,6 +24,12 @@ from stvlib.waves.problem import SteadyProblem
 RESOLVED_TAIL = 1e-8
 
 
+def batches(count: int, n: int) -> list[slice]:
+    """Rows of n values, a few at a time: temporary arrays then stay in the cache."""
+    size = max(1, 8192 // n)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
 def branch_dataset(
     problem: SteadyProblem,
     states: Array,
@@ -33,11 +39,14 @@ def branch_dataset(
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
     coefficients, speeds = states[:, MODES], states[:, SPEED]
-    profiles = cosine.to_values(coefficients)
-    linear = cosine.to_values((problem.symbol - speeds[:, None]) * coefficients)
-    residuals = np.abs(linear + problem.equation.flux(profiles) - states[:, [CONSTANT]]).max(axis=1)
+    profiles, residuals = np.empty_like(coefficients), np.empty(len(states))
+    for rows in batches(len(states), problem.n):
+        profiles[rows] = cosine.to_values(coefficients[rows])
+        residual = cosine.to_values((problem.symbol - speeds[rows, None]) * coefficients[rows])
+        residual += problem.equation.flux(profiles[rows]) - states[rows, CONSTANT, None]
+        residuals[rows] = np.abs(residual).max(axis=1)
     tails = np.array([cosine.tail(row) for row in coefficients])
-    norms = np.sqrt(problem.wavelength * (profiles**2).mean(axis=1))
+    norms = np.sqrt(problem.wavelength / problem.n * np.einsum("ij,ij->i", profiles, profiles))
     by_step = {
         "speed": (speeds, "wave speed c"),
         "height": (np.array(heights), "height, max - min of the interpolant"),

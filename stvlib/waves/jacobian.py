@@ -24,16 +24,17 @@ class Linearisation:
     weights: Array
 
     def apply(self, direction: Array) -> Array:
-        product = cosine.to_coefficients(self.slope * cosine.to_values(direction[MODES]))
-        return self.assemble(direction, product, self.diagonal)
+        result = direction.copy()
+        result[MODES] = cosine.to_coefficients(self.slope * cosine.to_values(direction[MODES]))
+        return self.complete(result, direction, self.diagonal)
 
-    def assemble(self, direction: Array, product: Array, diagonal: Array) -> Array:
-        result = np.empty(len(direction))
-        modes = np.multiply(diagonal, direction[MODES], out=result[MODES])
-        modes += product
-        daxpy(self.coefficients, modes, a=-direction[SPEED])
+    def complete(self, result: Array, direction: Array, diagonal: Array) -> Array:
+        """Add the other terms, in place, to a `result` whose modes hold the nodal product."""
+        modes = result[MODES]
+        modes += diagonal * direction[MODES]
+        daxpy(self.coefficients, modes, len(modes), -direction[SPEED])
         modes[0] -= direction[CONSTANT]
-        result[:MEAN] = self.rows.dot(direction)
+        self.rows.dot(direction, out=result[:MEAN])
         result *= self.weights
         return result
 
@@ -76,10 +77,11 @@ class KrylovJacobian:
     def __init__(self, linear: Linearisation, limit_minus_speed: float | None) -> None:
         self.linear, self.apply = linear, linear.apply
         self._inverse: Array | None = None
+        self._scale = 1 / linear.weights
         if limit_minus_speed is None:
             block = linear.leading_block(BLOCK_GROWING)
             high = linear.diagonal + linear.slope.mean()
-            self._scale = 1 / (linear.weights[MODES] * _away_from_zero(high, linear.slope.std()))
+            self._scale[MODES] /= _away_from_zero(high, linear.slope.std())
         else:
             local = linear.slope + limit_minus_speed
             safe = _away_from_zero(local, 1e-5 * np.abs(local).max())
@@ -92,29 +94,26 @@ class KrylovJacobian:
             rows = linear.rows[:, : modes + MEAN].copy()
             rows[:, MODES] = rows[:, MODES] @ divide
             block = linear.bordered(operator, rows)
-            self._scale = 1 / linear.weights[MODES]
         self._lu, self._low = LU(block), slice(len(block))
 
     def determinant(self) -> None:
         return None
 
     def _block_solve(self, vector: Array) -> Array:
-        result = np.empty(len(vector))
-        np.multiply(vector[MODES], self._scale, out=result[MODES])
+        result = vector * self._scale
         result[self._low] = self._lu.solve(vector[self._low])
         return result
 
     def _preconditioned(self, vector: Array) -> Array:
-        direction = self._block_solve(vector)
+        result = self._block_solve(vector)
         if self._inverse is None:
-            return self.apply(direction)
-        product = direction[MODES].copy()
-        values = cosine.to_values(product)
+            return self.apply(result)
+        values = cosine.to_values(result[MODES])
         values *= self._inverse
-        direction[MODES] = cosine.to_coefficients(values)
+        direction = np.concatenate((result[:MEAN], cosine.to_coefficients(values)))
         if self._local is not None:
-            product = cosine.to_coefficients(self._local * values)
-        return self.linear.assemble(direction, product, self._compact)
+            result[MODES] = cosine.to_coefficients(self._local * values)
+        return self.linear.complete(result, direction, self._compact)
 
     def solve(self, rhs: Array, reduction: float) -> Array:
         tolerance = reduction * math.sqrt(rhs @ rhs)

@@ -11,7 +11,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.continuation import follow
 from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition
-from stvlib.numerics.segment import Point, Segment
+from stvlib.numerics.segment import ROUGH_TANGENT, Point, Segment
 from stvlib.progress import progress
 from stvlib.waves import branch_points
 from stvlib.waves.boundary import MEAN, MODES, SPEED
@@ -213,7 +213,11 @@ class Tracer:
     def _extrema(self, segment: Segment) -> list[Row]:
         if not self.plan.extrema:
             return []
-        before, after = _rates(segment.start, segment.metric), _rates(segment.end, segment.metric)
+        after = _rates(segment.end, segment.metric)
+        if min(abs(after[name]) for name in self.plan.extrema) < 5 * ROUGH_TANGENT:
+            segment = segment.sharpened()  # or the rate's sign could be wrong
+            after = _rates(segment.end, segment.metric)
+        before = _rates(segment.start, segment.metric)
         rows = []
         for name in self.plan.extrema:
             wanted = before[name] > 0 or name == "turning_point"
