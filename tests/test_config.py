@@ -127,6 +127,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 20}]\n" fo
         ("    wavelength: 12.566370614359172\n", "", "'wavelength' is missing"),
         ("1 - b*k^2", "sqrt(20 - k)", "complex or infinite at k = 20.5"),
         ("1 - b*k^2", "1/(k - 2)", "complex or infinite at k = 2"),
+        ("1 - b*k^2", "tan(pi*k/2)", "infinite at mode 2"),
         ("1 - b*k^2", "b", "constant"),
         ("3/4*u^2", "1 + u^2", "f(0) = 0"),
         ("3/4*u^2", "b*u", "no nonlinear part"),

@@ -9,6 +9,7 @@ from scipy.integrate import quad
 
 import stvlib
 from stvlib.equations import formula
+from stvlib.equations.equation import short_wave_speed
 
 
 @pytest.mark.parametrize(
@@ -54,6 +55,7 @@ def test_numbers_as_people_write_them(text, value):
         ("k^1000", "exponent"),
         ("9^9^9^9", "exponent"),
         ("((((2*k)^60)^60)^60)^60", "exponent"),
+        ("exp(1e300*log(2*k))", "exponent"),
         ("1e999999999*k", "outside the range"),
         ("exp(exp(exp(10)))*k", "exceeds 1e300"),
     ],
@@ -180,3 +182,21 @@ def test_catalogue_names_and_parameters():
 
 def test_an_equation_can_go_to_another_process():
     assert pickle.loads(pickle.dumps(stvlib.equation("benjamin", tau=2))).symbol(1) == 2
+
+
+@pytest.mark.parametrize(
+    ("symbol", "limit"),
+    [
+        ("sech(k)", 0),
+        ("2 + exp(-k^2)", 2),
+        ("sqrt(sinh(k)/(k*cosh(k)))", 0),
+        ("sqrt(k^2 + k) - k", 0.5),
+        ("(1 + k)^-0.05", 0),
+        ("log(1 + k)", None),
+        ("exp(exp(exp(k)))", None),
+        (lambda k: 1 + 1 / np.cosh(k), 1),
+        (lambda k: k**0.3, None),
+    ],
+)
+def test_limit_at_infinity(symbol, limit):
+    assert short_wave_speed(stvlib.Equation(symbol, "u^2")) == limit

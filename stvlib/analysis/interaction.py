@@ -115,7 +115,7 @@ def confirmed(
 ) -> xr.Dataset:
     """`interact`, beside the crests of a second run with over twice the modes and shorter steps."""
     run = interact(waves, positions, times, tolerance=tolerance)
-    again = interact(waves, positions, times, tolerance=tolerance / 4, refinement=2)
+    again = interact(waves, positions, times, tolerance=tolerance / 2, refinement=2)
     heights = again.crest_height.reindex(time=run.time)
     return run.assign(
         crest_height_refined=heights.assign_attrs(

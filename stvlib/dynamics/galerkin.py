@@ -6,7 +6,7 @@ import numpy as np
 import scipy.fft
 
 from stvlib.equations.equation import Equation, flux_coefficients
-from stvlib.numerics import Array, fourier
+from stvlib.numerics import Array, fourier, transform
 from stvlib.numerics.fourier import Modes
 
 
@@ -29,10 +29,10 @@ class Galerkin:
 
     def values(self, v: Modes) -> Array:
         self._padded[: self.modes] = v
-        return scipy.fft.irfft(self._padded, norm="forward")
+        return transform.irfft(self._padded)
 
     def nonlinear(self, v: Modes) -> Modes:
-        flux = scipy.fft.rfft(self.equation.flux(self.values(v)), norm="forward", overwrite_x=True)
+        flux = transform.rfft(self.equation.flux(self.values(v)))
         return self._derivative * flux[: self.modes]
 
     def frequencies(self, frame_speed: float) -> Array:

@@ -39,6 +39,7 @@ class Run:
         self._size = fourier.rms(self.v)
         self._integrator: Integrator | None = None
         self._h = 0.0
+        self._ceiling = math.inf  # keeps the step from growing straight back into a failure
 
     def solution(self) -> Modes:
         return fourier.shifted(self.v, 2 * np.pi * self.offset / self.system.wavelength)
@@ -91,11 +92,13 @@ class Run:
                 v, error = integrator(v)
                 if not error <= allowed:
                     shrink = 0.85 * (allowed / error) ** 0.25 if math.isfinite(error) else 0
-                    self._longest = self._h * max(0.2, shrink)
+                    self._longest, self._ceiling = self._h * max(0.2, shrink), 0.9 * self._h
                     return None, math.inf
                 worst, total = max(worst, error), total + error
         if not settings.dt:
             growth = min(2.0, 0.9 * (allowed / worst) ** 0.25) if worst else 2.0
+            self._ceiling *= 1.02
+            growth = min(growth, self._ceiling / self._h)
             # A small gain is not worth a restart, and a step cut short says nothing new.
             if growth > 1.15:
                 self._longest = max(self._longest, self._h * growth)

@@ -122,6 +122,13 @@ def leading_coefficient(equation: Equation) -> float:
 
 def dispersion_scale(alpha: Any) -> float:
     """How much the symbol's values on the modes 1, 2 and 3 of a period differ."""
+    # Rounding can put a pole just beside a mode, where the symbol is huge but finite.
+    sizes = np.abs(alpha)
+    if (poles := sizes[1:-1] > 1e12 * np.maximum(sizes[:-2], sizes[2:]) + 1e12).any():
+        raise InputError(
+            f"symbol: It is infinite at mode {poles.argmax() + 1} of this wavelength. "
+            "Remove the pole, or change the wavelength."
+        )
     scale = float(max(abs(alpha[2] - alpha[1]), abs(alpha[3] - alpha[1]) / 3))
     if scale <= 1e-13 * abs(alpha[1]):
         raise InputError(

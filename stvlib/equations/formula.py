@@ -5,7 +5,8 @@ list of operations, so no part of it is ever handed to `eval` or `sympify`.
 """
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 
 import sympy
 
@@ -41,6 +42,18 @@ _TOKEN = re.compile(
 )
 
 
+@contextmanager
+def refusing_the_undecidable() -> Iterator[None]:
+    """SymPy raises these when it cannot compare or evaluate extreme constants."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (TypeError, ValueError, ArithmeticError, NotImplementedError, RecursionError):
+        raise InputError("The formula has numbers too extreme to work with. Rescale it.") from None
+
+
+@refusing_the_undecidable()
 def parse(text: str, names: Mapping[str, sympy.Expr]) -> sympy.Expr:
     """The expression that `text` spells, with each of `names` replaced by its value."""
     if len(text) > limits.MAX_FORMULA_LENGTH:
@@ -142,14 +155,21 @@ class _Parser:
 
     def power(self, base: sympy.Expr, exponent: sympy.Expr) -> sympy.Expr:
         # SymPy multiplies out exact powers, so their size is bounded before they are formed.
-        constant = abs(exponent.as_independent(*exponent.free_symbols, as_Add=True)[0])
-        inner = [abs(p.exp) for p in base.atoms(sympy.Pow) if p.exp.is_number]
+        constant = abs(float(exponent.as_independent(*exponent.free_symbols, as_Add=True)[0]))
+        inner = [abs(float(p.exp)) for p in base.atoms(sympy.Pow) if p.exp.is_number]
+        self.check_logarithms(exponent)
         digits = [max(abs(r.p), r.q).bit_length() for r in base.atoms(sympy.Rational)]
         if constant * max([1, *inner]) > limits.MAX_EXPONENT or constant * sum(digits) > 10_000:
             raise self.error(f"an exponent exceeds the limit of {limits.MAX_EXPONENT}.")
         if exponent.is_Rational and exponent.q > 100:
             exponent = sympy.Float(exponent, 30)  # exact high roots make SymPy factorise
         return self.checked(base**exponent)
+
+    def check_logarithms(self, exponent: sympy.Expr) -> None:
+        """SymPy turns exp(n log x) into the power x^n."""
+        for term in sympy.Add.make_args(exponent):
+            if term.has(sympy.log) and abs(term.as_coeff_Mul()[0]) > limits.MAX_EXPONENT:
+                raise self.error(f"an exponent exceeds the limit of {limits.MAX_EXPONENT}.")
 
     def closed_by(self, bracket: str) -> sympy.Expr:
         value = self.sum()
@@ -176,4 +196,7 @@ class _Parser:
             raise self.error(f"unknown name {token!r}. {suggest(token, [*self.names, *FUNCTIONS])}")
         if not self.take("("):
             raise self.error(f"{token} needs brackets, as in {token}(...).")
-        return self.checked(FUNCTIONS[token](self.closed_by(")")))
+        argument = self.closed_by(")")
+        if token == "exp":
+            self.check_logarithms(argument)
+        return self.checked(FUNCTIONS[token](argument))

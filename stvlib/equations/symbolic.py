@@ -19,6 +19,7 @@ _K = sympy.Symbol("k", nonnegative=True)
 _U = sympy.Symbol("u", real=True)
 _ARITHMETIC = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}
 _DIGITS = 2500
+_LARGEST_BITS = 2100
 
 
 def _compile(expression: sympy.Expr, library: Any, constant: Callable[[Any], Any]) -> Any:
@@ -44,10 +45,10 @@ def _compile(expression: sympy.Expr, library: Any, constant: Callable[[Any], Any
 
     def bounded(x: Any) -> Any:
         # mpmath never overflows: it would work on exp(exp(1/k)) for ever.
-        value = apply(*[part(x) for part in parts])
-        if mpmath.mag(value) > 20 * _DIGITS:
-            raise OverflowError
-        return value
+        *others, last = (part(x) for part in parts)
+        if name not in ("Add", "Mul", "Abs", "log") and mpmath.mag(last) > _LARGEST_BITS:
+            last = mpmath.inf * mpmath.sign(last)
+        return apply(*others, last)
 
     return bounded
 
@@ -75,9 +76,9 @@ def _precise(expression: sympy.Expr, *points: str) -> list[Any] | None:
         function = _compile(expression, mpmath, lambda c: mpmath.mpf(c.evalf(_DIGITS)))
         try:
             values = [function(mpmath.mpf(point)) for point in points]
-        except (OverflowError, ZeroDivisionError):
+        except (ArithmeticError, ValueError):
             return None
-    return values if all(isinstance(value, mpmath.mpf) for value in values) else None
+    return values if all(isinstance(v, mpmath.mpf) and mpmath.isfinite(v) for v in values) else None
 
 
 def _limit(expression: sympy.Expr, near: str, nearer: str) -> float | None:
@@ -95,6 +96,7 @@ def _parse(text: str, variable: sympy.Symbol, parameters: Parameters) -> sympy.E
 
 
 @functools.lru_cache(maxsize=256)
+@formula.refusing_the_undecidable()
 def read_symbol(text: str, parameters: Parameters) -> Symbol:
     alpha = _parse(text, _K, parameters)
     return Symbol(
@@ -103,6 +105,7 @@ def read_symbol(text: str, parameters: Parameters) -> Symbol:
 
 
 @functools.lru_cache(maxsize=256)
+@formula.refusing_the_undecidable()
 def read_flux(text: str, parameters: Parameters) -> Flux:
     f = _parse(text, _U, parameters)
     if (coefficients := _polynomial_coefficients(f)) is not None:
@@ -123,6 +126,10 @@ def read_flux(text: str, parameters: Parameters) -> Flux:
     if not nearer or abs(nearer) < mpmath.mpf(10) ** (100 - _DIGITS):
         raise Flux.no_nonlinear_part()
     degree = round(float(mpmath.log10(abs(near / nearer))), 9)
+    if not 1 < degree <= 100:
+        raise InputError(
+            "Near u = 0 the flux must be a linear term plus a power above 1, up to 100."
+        )
     leading = float(nearer / mpmath.mpf("1e-31") ** degree) / (2**degree - 2)
     nonlinear = f - sympy.Float(linear, 17) * _U
     value, slope = _numeric(nonlinear), _numeric(sympy.diff(nonlinear, _U))

@@ -74,6 +74,8 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
 def _extended(problem: Problem, point: Point, size: int) -> Point:
     """`point` in a larger problem, where the determinant's sign has to be found anew."""
     state, tangent = resized(point.state, size), resized(point.tangent, size)
+    if not point.orientation:  # unknown already, and a larger problem is no cheaper
+        return Point(state, tangent)
     normal = problem.metric(state).normal(tangent)
     determinant = problem.jacobian(state, normal, problem.weights(state)).determinant()
     return Point(state, tangent, determinant[0] if determinant else 0.0)

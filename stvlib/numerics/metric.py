@@ -21,5 +21,10 @@ class Metric:
     def length(self, vector: Array) -> float:
         return math.sqrt(vector.dot(self._squares * vector) + self._emphasis.dot(vector) ** 2)
 
+    def gram(self, vectors: Array) -> Array:
+        """The inner products of the rows with each other."""
+        emphasised = vectors.dot(self._emphasis)
+        return (vectors * self._squares).dot(vectors.T) + emphasised[:, None] * emphasised
+
     def unit(self, vector: Array) -> Array:
         return vector * (1 / self.length(vector))

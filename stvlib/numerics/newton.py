@@ -86,7 +86,7 @@ def newton(
             residual = problem.residual(state)
             residual[0] = condition.value(state)
             residual *= weights
-            error = math.sqrt(residual @ residual)
+            error = math.sqrt(residual.dot(residual))
             if not math.isfinite(error):
                 raise ConvergenceError("Newton's method met a value that is not finite")
             if error < least:

@@ -71,22 +71,22 @@ class Segment:
 
     def __init__(self, problem: Problem, start: Point, end: Point) -> None:
         self.problem, self.start, self.end = problem, start, end
-        self.metric = metric = problem.metric(end.state)
+        self.metric = problem.metric(end.state)
         self.chord = end.state - start.state
-        self.length = metric.length(self.chord)
-        first = metric.unit(start.tangent)
-        last = metric.unit(end.tangent)
-        self.turn = 2 * math.asin(min(1.0, metric.length(last - first) / 2))
+        vectors = np.array([self.chord, start.tangent, end.tangent])
+        (chord, _, _), (_, first, both), (_, _, last) = self.metric.gram(vectors).tolist()
+        self.length = math.sqrt(chord)
+        self.turn = math.acos(max(-1.0, min(1.0, both / math.sqrt(first * last))))
+        # Hermite's cubic, with both tangents as long as a circular arc of that turn needs.
         arc = self.length * (1 + self.turn**2 / 16)
-        first, last = arc * first, arc * last
-        square, cube = 3 * self.chord - 2 * first - last, first + last - 2 * self.chord
-        self._powers = np.array([first, square, cube])
+        a, b = arc / math.sqrt(first), arc / math.sqrt(last)
+        self._powers = np.array([[0, a, 0], [3, -2 * a, -b], [-2, a, b]]).dot(vectors)
 
     def state_at(self, s: float) -> Array:
-        return self.start.state + np.array([s, s * s, s**3]) @ self._powers
+        return self.start.state + np.array([s, s * s, s**3]).dot(self._powers)
 
     def tangent_at(self, s: float) -> Array:
-        return np.array([1.0, 2 * s, 3 * s * s]) @ self._powers
+        return np.array([1.0, 2 * s, 3 * s * s]).dot(self._powers)
 
     def position(self, state: Array) -> float:
         """The s of the point of the chord nearest to `state`."""

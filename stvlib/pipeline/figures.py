@@ -6,6 +6,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import xarray as xr
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from stvlib import files
 from stvlib.plots import branches, dynamics, paper, special, stability, style
@@ -45,9 +46,11 @@ def render(name: str, data: Sequence[xr.Dataset], formats: Sequence[str]) -> lis
     contents = []
     with mpl.rc_context(style.STYLE):
         figure = _SEVERAL[name](data) if name in _SEVERAL else _ONE_DATASET[name](*data)
+        # Laid out once: savefig would draw the figure an extra time for each format.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         for suffix in formats:
             figure.savefig(stream := io.BytesIO(), format=suffix, metadata=_METADATA[suffix])
-            figure.set_layout_engine(None)  # laid out once, for all formats
             contents.append(stream.getvalue())
     return contents
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from stvlib.errors import EarlyStopWarning, StvlibError
 
 _FINISHED = "Finished."
+_SILENT = "The log is empty: the job was killed, or the disk is full."
 
 
 @contextmanager
@@ -43,7 +44,7 @@ def summary(before: dict[Path, int]) -> list[str]:
     for path, written in sorted(snapshot().items()):
         if written == before.get(path):
             continue
-        log = path.read_text(encoding="utf-8", errors="replace").splitlines() or ["It was killed."]
+        log = path.read_text(encoding="utf-8", errors="replace").splitlines() or [_SILENT]
         lines += [f"{path}: {line}" for line in log if line.startswith(EarlyStopWarning.__name__)]
         if log[-1] != _FINISHED:
             lines.append(f"{path}: {log[-1]}")

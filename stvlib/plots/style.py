@@ -47,7 +47,7 @@ STYLE: Any = {
     "lines.markersize": 5,
     "xtick.direction": "in",
     "ytick.direction": "in",
-    "savefig.dpi": 170,
+    "figure.dpi": 170,
     "pdf.fonttype": 42,
 }
 

@@ -32,7 +32,7 @@ def symmetric_junction(segment: Segment) -> BranchPoint | None:
     The modes that break the symmetry then pass through zero together.
     """
     before, after = segment.start.state[MODES], segment.end.state[MODES]
-    if before[1] * after[1] > (1e-9 * np.abs(after[1:]).max()) ** 2:
+    if before[1] * after[1] > (1e-9 * cosine.largest(after[1:])) ** 2:
         return None  # every such symmetry needs the first mode to vanish
     n, dominant = len(after), int(np.abs(after[1:]).argmax()) + 1
     for copies in [n, *(m for m in range(dominant, 1, -1) if dominant % m == 0)]:

@@ -116,7 +116,7 @@ class KrylovJacobian:
         return self.linear.complete(result, direction, self._compact)
 
     def solve(self, rhs: Array, reduction: float) -> Array:
-        tolerance = reduction * math.sqrt(rhs @ rhs)
+        tolerance = reduction * math.sqrt(rhs.dot(rhs))
         direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
         if self._inverse is not None:
             values = cosine.to_values(direction[MODES]) * self._inverse

@@ -93,15 +93,16 @@ class SteadyProblem:
         """Each equation is measured against the size of its own terms."""
         speed, constant, _ = state[: MEAN + 1].tolist()
         amplitude, profile = self._amplitude(state), self._profile(state)
-        steepest = float(np.abs(self.equation.flux_derivative(profile)).max())
+        steepest = cosine.largest(self.equation.flux_derivative(profile))
         floor = self._floor(speed, steepest)
         weights = np.empty_like(state)
         np.divide(1 / amplitude, np.abs(self.symbol - speed) + floor, out=weights[MODES])
-        row = np.abs(self._boundary_row(state))
+        row = self._boundary_row(state)
+        per_speed, per_constant = np.abs(row[:MEAN]).tolist()
         boundary = (
-            row[SPEED] * (self.speed_scale + abs(speed))
-            + row[CONSTANT] * (1 / weights[MEAN] + abs(constant))
-            + row[MODES].max() * (amplitude + abs(profile[0] - profile[-1]))
+            per_speed * (self.speed_scale + abs(speed))
+            + per_constant * (1 / float(weights[MEAN]) + abs(constant))
+            + cosine.largest(row[MODES]) * (amplitude + abs(profile[0] - profile[-1]))
         )
         weights[0], weights[1] = 1.0, 1 / boundary
         return weights
