@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from stvlib import limits
+from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations import equation as equations
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
@@ -17,7 +18,6 @@ from stvlib.numerics.newton import newton
 from stvlib.waves import stokes
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.conditions import Linear, at_nodal_amplitude
-from stvlib.waves.dataset import RESOLVED_TAIL
 from stvlib.waves.problem import SteadyProblem
 
 __all__ = ["KDV", "Const", "Discretization", "Equation", "Mean", "Minimum", "Navigation", "Solver"]

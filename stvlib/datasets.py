@@ -11,6 +11,7 @@ from stvlib._version import __version__
 from stvlib.errors import InputError
 
 FORMAT_VERSION = 1
+RESOLVED_TAIL = 1e-8
 
 # name: (dimensions, values, long name)
 Variables = Mapping[str, tuple[Any, Any, str]]

@@ -127,7 +127,7 @@ def benjamin(branches: Sequence[xr.Dataset]) -> xr.Dataset:
     end = long.isel(step=-1)
     connection, together = _overlay(end, pick(short, "height", float(end.height)), points)
     selected = long.isel(
-        step=(np.array([0.08, 0.25, 0.42, 0.62, 0.8, 0.93]) * long.sizes["step"]).astype(int)
+        step=(np.array([0.1, 0.3, 0.48, 0.65, 0.82, 0.94]) * long.sizes["step"]).astype(int)
     )
     profiles = [
         np.roll(fourier.to_samples(a + 0j, points), points // 2)

@@ -3,8 +3,9 @@
 CAPTIONS = {
     "diagram": "Height and L² norm against speed, with the located events. "
     "The branch is dotted where its grid does not resolve it.",
-    "profiles": "Waves along the branch, over one wavelength.",
-    "resolutions": "The branch on each grid, a zoom on its end, and each wave's spectral tail.",
+    "profiles": "Waves along the branch, over one wavelength or the part where they are not flat.",
+    "resolutions": "The branch on each grid, a zoom on its end, and each wave's spectral tail, "
+    "drawn no lower than 1e-17. Waves under the grey line are resolved.",
     "sweep": "The branch and its last wave for each point of the sweep.",
     "stability": "Stability to perturbations of the wave's own period: the diagram coloured by "
     "the spectrum, the growth rate, and the momentum V coloured by the sign of d″ = \u2212dV/dc.",

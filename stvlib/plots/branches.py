@@ -98,6 +98,11 @@ def profiles(branch: xr.Dataset) -> Figure:
             ls=dashes,
             label=f"Height {float(wave.height):.3g}, $c$ = {float(wave.speed):.4g}",
         )
+    # Nearly solitary waves would be a few pixels wide.
+    last = branch.profile.values[-1]
+    reach = branch.x.values[np.abs(last - last[-1]) >= 3e-3 * np.ptp(last)].max()
+    if reach < branch.attrs["wavelength"] / 6:
+        ax.set_xlim(-1.5 * reach, 1.5 * reach)
     style.legend_below(figure, ax, columns=2)
     return figure
 
@@ -117,7 +122,8 @@ def resolutions(branches: Sequence[xr.Dataset]) -> Figure:
     style.zoom(top, speeds, heights)
     for ax in (whole, top):
         ax.set(xlabel=style.SPEED, ylabel=style.HEIGHT)
-    tails.set(xlabel=style.HEIGHT, ylabel="Spectral tail")
+    tails.axhline(datasets.RESOLVED_TAIL, color=style.GREY, lw=0.7)
+    tails.set(xlabel=style.HEIGHT, ylabel="Spectral tail", ylim=(1e-18, 1))
     style.legend_below(figure, whole, columns=6)
     return figure
 

@@ -51,8 +51,8 @@ def growth(data: xr.Dataset) -> Figure:
         rates = f"measured {float(wave.measured):.4f}, eigenvalue {float(wave.eigenvalue):.4f}"
         ax.semilogy(time, distance, label=f"{title}: {rates}")
         if wave.eigenvalue > 0:
-            late = time[len(time) // 2 :]
-            guide = 2 * distance[-1] * np.exp(float(wave.eigenvalue) * (late - late[-1]))
+            late = time[3 * len(time) // 4 :]
+            guide = 1.5 * distance[-1] * np.exp(float(wave.eigenvalue) * (late - late[-1]))
             ax.semilogy(late, guide, "k--", lw=0.8, label="Slope of the eigenvalue")
     ax.set(xlabel="$t$", ylabel=_DISTANCE)
     style.legend_below(figure, ax, columns=1)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from stvlib import datasets
+from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.equation import Equation, from_attributes, to_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
@@ -20,8 +21,6 @@ from stvlib.waves.boundary import (
     read_boundary,
 )
 from stvlib.waves.problem import SteadyProblem
-
-RESOLVED_TAIL = 1e-8
 
 
 def batches(count: int, n: int) -> list[slice]:
