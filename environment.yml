@@ -12,7 +12,7 @@ dependencies:
   - numpy>=2.0
   - pyyaml>=6.0
   - scipy>=1.13
-  - snakemake>=9.0,<10
+  - snakemake>=9.5.1,<10
   - sympy>=1.13
   - tqdm>=4.66
   - xarray>=2024.10

@@ -108,8 +108,12 @@ def highest_limit(
     for _ in range(10):
         nudges = step * np.eye(len(unknowns))
         jacobian = np.array([equations(unknowns + e) - equations(unknowns - e) for e in nudges]).T
+        jacobian /= 2 * step
+        # The basis is nearly dependent, so its block must be exact.
+        gain = slope(unknowns[0] + basis @ unknowns[1:]) - slope(unknowns[0])
+        jacobian[:-1, 1:] = weight[:, None] * (gain[:, None] * basis + image)
         if not np.isfinite(jacobian).all():
             return None
-        unknowns -= np.linalg.lstsq(jacobian / (2 * step), equations(unknowns), rcond=1e-13)[0]
+        unknowns -= np.linalg.lstsq(jacobian, equations(unknowns), rcond=1e-14)[0]
     constant = abs(unknowns[1] * _crest_factor(orders[0])) * problem.wavenumber**r
     return Limit(float(slope(unknowns[0])) + limit, abs(basis[-1] @ unknowns[1:]), constant)
