@@ -181,8 +181,8 @@ def _terminal(results: Results) -> Section:
             count_crests(artefact.profile.values),
             2,
             0,
-            "Past the terminal point the discrete equations have several solutions, "
-            "none of them a wave. Ours is a spike one node wide.",
+            "Past the terminal point, a solution of the discrete equations is an artefact of "
+            "the grid and no wave. Ours is a spike one node wide.",
         ),
     ]
     return Section("Whitham: the terminal point", ["paper/whitham_waves"], claims)

@@ -1,6 +1,8 @@
 """Memory and time to ask of a cluster. A retry asks for twice as much."""
 
 import math
+import os
+from collections.abc import Iterable
 
 _AUTO_NODES = 2**16
 
@@ -19,6 +21,7 @@ def minutes(n: int | str, attempt: int, base: int = 10) -> int:
     return attempt * (base + math.ceil(nodes * math.log2(nodes) / 2e5))
 
 
-def reading_mb(input_mb: float, attempt: int) -> int:
+def reading_mb(inputs: Iterable[str], attempt: int) -> int:
     """For a job that holds all its input files in memory."""
-    return attempt * (800 + math.ceil(3 * input_mb))
+    stored = sum(os.path.getsize(path) for path in inputs if os.path.exists(path))
+    return attempt * (800 + math.ceil(3e-6 * stored))

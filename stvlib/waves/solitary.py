@@ -57,13 +57,12 @@ def solitary_wave(
         None if polarity is None else _POLARITIES[limits.choice("polarity", polarity, _POLARITIES)]
     )
     power = petviashvili.supporting_term(equation, side, sign)
+    # A short domain is cheap to start on; doubling it must end at a period that is given.
+    length = 32 * extent
+    if period:
+        length = period / 2 ** max(0, int(math.log2(period / length)))
+    nodes = 2 ** math.ceil(math.log2(max(64, min(8 * length / width, _AUTO_NODES))))
     try:
-        length = (
-            32 * extent
-            if period is None
-            else period / 2 ** max(0, int(math.log2(period / (32 * extent))))
-        )
-        nodes = 2 ** math.ceil(math.log2(max(64, min(8 * length / width, _AUTO_NODES))))
         problem = SteadyProblem(equation, length, Const(), nodes)
         problem, state = _first_pulse(problem, speed, edge, power, width)
         problem, state, error = _lengthen(problem, state, speed, period, tolerance)
@@ -77,7 +76,7 @@ def solitary_wave(
         ) from None
     wave = wave_dataset(problem, state, stop_reason="speed")
     if not wave.height > 1e-6 * abs(wave["mean"]):
-        raise InputError(f"Wavelength {period:g} is too short for this pulse. Leave it out.")
+        raise InputError(f"Wavelength {length:g} is too short for this pulse. Leave it out.")
     wave["truncation_error"] = (
         (),
         error,

@@ -15,7 +15,7 @@ rule figure:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(input.size_mb, attempt),
+        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(input, attempt),
         runtime=lambda wildcards, attempt: needs.minutes(finest_size(wildcards), attempt),
     params:
         caption=lambda wildcards: CAPTIONS[wildcards.figure],

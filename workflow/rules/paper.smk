@@ -19,7 +19,7 @@ rule paper_experiment:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(input.size_mb, attempt),
+        mem_mb=lambda wildcards, input, attempt: needs.reading_mb(input, attempt),
         runtime=10,
     params:
         code=layout.source_hash("solver", "analysis", "experiments"),
