@@ -31,10 +31,10 @@ def shell(script, folder):
 @pytest.fixture(scope="module")
 def tutorial(tmp_path_factory):
     """An empty folder after the tutorial, with its own installation of stvlib."""
-    folder = tmp_path_factory.mktemp("tutorial")
+    (folder := tmp_path_factory.mktemp("tutorial") / "mes études").mkdir()
     script = "\n".join(blocks(ROOT / "docs/tutorial.md", "sh"))
     shell(
-        f"export PIP_CONSTRAINT='{ROOT}/constraints.txt'\n"
+        f"export PIP_CONSTRAINT='{(ROOT / 'constraints.txt').as_uri()}'\n"
         + script.replace("/path/to/stvlib", f"'{ROOT}'"),
         folder,
     )

@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-import os
 from pathlib import Path
 
 from stvlib.studies.study import Case, Study
@@ -30,13 +29,6 @@ def workflow_root() -> Path:
     """The folder with the Snakefile: inside an installed package, or beside a checked-out one."""
     installed = PACKAGE / "_workflow"
     return installed if installed.is_dir() else PACKAGE.parent
-
-
-def share_checkout_with_jobs() -> None:
-    """Jobs must run the sources that are hashed, even if another stvlib, or none, is installed."""
-    if workflow_root() == PACKAGE.parent:
-        paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
 
 
 @functools.cache

@@ -31,7 +31,7 @@ _THREADS = ("OMP", "OPENBLAS", "MKL")
 
 
 def _identity() -> list[Any]:
-    return [sys.executable, socket.gethostname(), os.getsid(0), os.getcwd()]
+    return [sys.prefix, socket.gethostname(), os.getsid(0), os.getcwd()]
 
 
 def _call(log: str, target: str, arguments: list[Any]) -> bool:

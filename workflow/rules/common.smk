@@ -4,14 +4,14 @@ from pathlib import Path
 from stvlib.config import load_config
 from stvlib.errors import InputError
 from stvlib.paper.layout import PaperLayout
-from stvlib.pipeline import layout, logs, worker
+from stvlib.pipeline import environment, layout, logs, worker
 from stvlib.pipeline import resources as needs
 from stvlib.pipeline.captions import CAPTIONS
 
 ROOT = Path(workflow.basedir)
 ENVIRONMENT = str(ROOT / "environment.yml")
 
-layout.share_checkout_with_jobs()
+environment.share_with_jobs()
 
 # The files are read again, since Snakemake's own reading loses duplicate keys and types.
 try:

@@ -1,0 +1,23 @@
+"""Make the jobs of a run start the same Python and the same stvlib as the run itself."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+
+from stvlib.pipeline.layout import PACKAGE, workflow_root
+
+
+def _prepend(variable: str, folder: Path) -> None:
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
+
+
+def share_with_jobs() -> None:
+    if workflow_root() == PACKAGE.parent:
+        # A checkout's jobs must run the sources that are hashed, whatever is installed.
+        _prepend("PYTHONPATH", PACKAGE.parent)
+    if shlex.quote(sys.executable) != sys.executable:
+        # Snakemake puts this path into shell commands unquoted, where a space would split it.
+        python = Path(sys.executable)
+        _prepend("PATH", python.parent)
+        sys.executable = python.name
