@@ -77,3 +77,9 @@ def test_a_trough_can_be_the_singular_point():
 def test_kdv_has_no_highest_wave():
     with pytest.raises(stvlib.InputError, match="no highest wave"):
         stvlib.highest_wave(stvlib.equation("kdv"), 2 * np.pi)
+
+
+def test_a_smooth_kernel_gives_a_corner():
+    wave = stvlib.highest_wave(stvlib.Equation("sech(k)", "u^2"), 5, 2**14)
+    assert wave.crest_exponent == pytest.approx(1, abs=0.02)
+    assert "limit_speed" not in wave

@@ -70,9 +70,11 @@ def highest_limit(
     excess = problem.equation.symbol(problem.wavenumber * ell) - limit
     with np.errstate(all="ignore"):
         r = round(float(np.log2(excess[len(ell) // 2 - 1] / excess[-1])), 10)
+    if not 0.1 < r < 0.9:
+        return None
     scale = excess[-1] * ell[-1] ** r
     remainder = excess - scale * ell**-r
-    if not 0.1 < r < 0.9 or np.abs(remainder[2 * modes :]).max() > 1e-13 * abs(scale):
+    if np.abs(remainder[2 * modes :]).max() > 1e-13 * abs(scale):
         return None
 
     # phi = phi(0) + basis . b, where each basis function has zero mean before its value at 0,
