@@ -8,7 +8,7 @@ from scipy.fft import irfft, rfft
 import stvlib
 from benchmarks.measure import compared, timed
 from stvlib.analysis.interaction import superpose
-from stvlib.analysis.persistence import modes_of
+from stvlib.dynamics.evolve import modes_of
 from stvlib.numerics import Array, fourier
 
 POINTS, PERIOD, END, ACCURACY = 8192, 400, 150, 1e-4

@@ -17,16 +17,17 @@ RESOLVED_TAIL = 1e-8
 Variables = Mapping[str, tuple[Any, Any, str]]
 
 
+def named(group: Variables) -> dict[str, xr.Variable]:
+    return {
+        key: xr.Variable(dims, np.asarray(values), {"long_name": name}, fastpath=True)
+        for key, (dims, values, name) in group.items()
+    }
+
+
 def build(
     kind: str, variables: Variables, coordinates: Variables, attributes: Mapping[Any, Any]
 ) -> xr.Dataset:
     """A dataset with a `long_name` on everything. Attributes that are None are left out."""
-
-    def named(group: Variables) -> dict[str, Any]:
-        return {
-            k: xr.Variable(dims, np.asarray(values), {"long_name": name}, fastpath=True)
-            for k, (dims, values, name) in group.items()
-        }
 
     provenance = {
         "kind": kind,

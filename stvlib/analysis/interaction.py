@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import minimize
 
-from stvlib.analysis.persistence import modes_of
-from stvlib.dynamics.evolve import evolve
+from stvlib import datasets
+from stvlib.dynamics.evolve import evolve, modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
@@ -58,11 +58,10 @@ def interact(
             "relative rms distance from the two waves",
         ),
     }
-    run = run.assign(
-        {k: (dims, values, {"long_name": name}) for k, (dims, values, name) in tracked.items()}
+    crests = datasets.named({"crest": ("crest", ["rear", "front"], "crest, by position")})
+    return (
+        run.assign(datasets.named(tracked)).assign_coords(crests).assign_attrs(kind="interaction")
     )
-    crests = ("crest", ["rear", "front"], {"long_name": "crest, by position"})
-    return run.assign_coords(crest=crests).assign_attrs(kind="interaction")
 
 
 def _track(

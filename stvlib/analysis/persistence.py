@@ -9,7 +9,7 @@ import xarray as xr
 
 from stvlib import datasets
 from stvlib.analysis.spectra import spectrum
-from stvlib.dynamics.evolve import evolve
+from stvlib.dynamics.evolve import evolve, modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.errors import InputError, ResolutionWarning
 from stvlib.numerics import Array, cosine, fourier
@@ -26,10 +26,6 @@ def choose(branch: xr.Dataset, choice: Choice) -> xr.Dataset:
     if not isinstance(choice, str):
         return pick(branch, "height", choice)
     return branch.isel(step=-1) if choice == "last" else datasets.wave_at(branch, choice)
-
-
-def modes_of(wave: xr.Dataset) -> Modes:
-    return cosine.to_coefficients(wave.profile.values) + 0j
 
 
 def distance_from_orbit(u: Array, wave: Modes) -> float:

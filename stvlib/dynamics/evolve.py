@@ -112,6 +112,10 @@ def evolve(
     return evolution
 
 
+def modes_of(wave: xr.Dataset) -> Modes:
+    return cosine.to_coefficients(wave.profile.values) + 0j
+
+
 def _read_initial(u0: Any, wavelength: float | None) -> tuple[Modes, int, float]:
     if isinstance(u0, xr.Dataset):
         wave = datasets.require_wave(u0)
@@ -120,7 +124,7 @@ def _read_initial(u0: Any, wavelength: float | None) -> tuple[Modes, int, float]
             raise InputError(
                 f"The wave has wavelength {period:g}, not {wavelength:g}. Leave it out."
             )
-        return cosine.to_coefficients(wave.profile.values) + 0j, 2 * wave.sizes["x"], period
+        return modes_of(wave), 2 * wave.sizes["x"], period
     if getattr(u0, "name", None) == "profile":
         raise InputError("A profile covers half a period. Pass the wave itself as u0.")
     samples = np.asarray(u0)

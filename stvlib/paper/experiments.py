@@ -10,7 +10,8 @@ from scipy.optimize import brentq
 from stvlib import datasets
 from stvlib.analysis import stability
 from stvlib.analysis.decay import fit_decay
-from stvlib.analysis.persistence import distance_from_orbit, modes_of
+from stvlib.analysis.persistence import distance_from_orbit
+from stvlib.dynamics.evolve import modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton

@@ -1,8 +1,9 @@
 """The paper's convergence table."""
 
+from typing import Any
+
 import numpy as np
 
-from stvlib import files
 from stvlib.paper.claim import Claim, Results, Section
 
 # N: log10 of the largest error, log10 of the L2 error, ratio to the previous L2 error
@@ -16,16 +17,20 @@ _TABLE = {
 _ROUND_OFF = "At round-off, the digits depend on the order of the arithmetic."
 
 
-def table(results: Results) -> files.Table:
+def _log10(value: Any) -> float:
+    return round(float(np.log10(value)), 3)
+
+
+def table(results: Results) -> list[dict[str, Any]]:
     data = results["paper/kdv_convergence"]
     ratios = [np.nan, *(data.rms_error.values[:-1] / data.rms_error.values[1:])]
     return [
         {
             "n": int(n),
-            "log10_max_error": round(float(np.log10(data.max_error[i])), 3),
-            "log10_rms_error": round(float(np.log10(data.rms_error[i])), 3),
+            "log10_max_error": _log10(data.max_error[i]),
+            "log10_rms_error": _log10(data.rms_error[i]),
             "rms_ratio": float(f"{ratios[i]:.4g}") if i else "",
-            "log10_max_error_by_height": round(float(np.log10(data.height_max_error[i])), 3),
+            "log10_max_error_by_height": _log10(data.height_max_error[i]),
         }
         for i, n in enumerate(data.n.values)
     ]
@@ -36,23 +41,17 @@ def sections(results: Results) -> list[Section]:
     for row in table(results):
         if (n := row["n"]) not in _TABLE:
             continue
-        largest, rms, ratio = _TABLE[int(str(n))]
-        computed = [row["log10_max_error"], row["log10_rms_error"]]
-        entries = [("max_error", "largest error", largest), ("l2_error", "rms error", rms)]
+        largest, rms, ratio = _TABLE[n]
+        entries = [
+            ("max_error", "largest error", row["log10_max_error"], largest),
+            ("l2_error", "rms error", row["log10_rms_error"], rms),
+        ]
         if ratio and row["rms_ratio"]:
-            entries.append(
-                ("l2_ratio", "ratio of successive rms errors", round(float(np.log10(ratio)), 3))
-            )
-            computed.append(round(float(np.log10(float(str(row["rms_ratio"])))), 3))
+            title = "ratio of successive rms errors"
+            entries.append(("l2_ratio", title, _log10(row["rms_ratio"]), _log10(ratio)))
+        note = _ROUND_OFF if largest < -15 else ""
         claims += [
-            Claim(
-                f"kdv_{name}_n{n}",
-                f"log10 of the {title} at N = {n}",
-                float(str(value)),
-                paper,
-                0.5,
-                _ROUND_OFF if largest < -15 else "",
-            )
-            for (name, title, paper), value in zip(entries, computed, strict=True)
+            Claim(f"kdv_{name}_n{n}", f"log10 of the {title} at N = {n}", ours, paper, 0.5, note)
+            for name, title, ours, paper in entries
         ]
     return [Section("KdV: convergence", ["paper/kdv_convergence"], claims, ["kdv_convergence"])]

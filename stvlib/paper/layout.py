@@ -76,6 +76,4 @@ class PaperLayout:
         files = [file for inputs in self.figures().values() for file in inputs]
         for name, inputs in self.experiments().items():
             files += [f"results/paper/{name}.nc", *inputs]
-        for study in ("mbo", "kdv_collision", "kdv_cnoidal"):
-            files += self._branches(study)[-1:]
         return sorted(set(files))

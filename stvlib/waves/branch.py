@@ -17,10 +17,9 @@ from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundar
 from stvlib.waves.branch_points import MAX_SEARCH_MODES
 from stvlib.waves.dataset import batches, branch_dataset, warn_if_unresolved
 from stvlib.waves.problem import SteadyProblem
-from stvlib.waves.tracer import WORKING_TAIL, Plan, Row, Tracer
+from stvlib.waves.tracer import DEFAULT_STEPS, WORKING_TAIL, Plan, Row, Tracer
 
 STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
-DEFAULT_STEPS = 2000
 
 
 def compute_branch(
@@ -178,12 +177,12 @@ def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[flo
     return states, heights
 
 
-def finish(tracer: Tracer, n: int | None, **settings: Any) -> xr.Dataset:
+def finish(tracer: Tracer, n: int | None) -> xr.Dataset:
     """The dataset of a traced branch on the grid asked for, with its warnings."""
     rows, plan = tracer.rows, tracer.plan
     problem = tracer.problem.on_grid(n or tracer.problem.n)
     states, heights = _confirmed(problem, rows)
-    settings |= {
+    settings = {
         "stop_reason": tracer.stop_reason,
         "max_height": plan.max_height,
         "max_steps": plan.max_steps,

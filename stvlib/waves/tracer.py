@@ -20,6 +20,7 @@ from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
 from stvlib.waves.hill import modes_needed
 from stvlib.waves.problem import SteadyProblem
 
+DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
 _NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
 
@@ -39,7 +40,7 @@ class Plan:
     max_height: float | None = None
     speed: float | None = None
     max_strength: float = np.inf  # of the nonlinearity: the range of f' over the wave
-    max_steps: int = 2000
+    max_steps: int = DEFAULT_STEPS
     max_step: float = 0.05
     height_step: float = np.inf
     extrema: Sequence[str] = ("turning_point", "max_l2", "max_variance")

@@ -16,7 +16,7 @@ from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.conditions import Height, Terminal, at_speed
 from stvlib.waves.dataset import restore, state_of, warn_if_unresolved, wave_dataset
 from stvlib.waves.problem import SteadyProblem
-from stvlib.waves.tracer import WORKING_TAIL, Tracer
+from stvlib.waves.tracer import DEFAULT_STEPS, WORKING_TAIL, Tracer
 
 _SEARCH_STEP = 0.12
 
@@ -37,7 +37,7 @@ def search(
     plan = branch.make_plan(problem, n, height, (), None, _SEARCH_STEP)
     extrema = () if speed is None else ("turning_point",)
     plan = dataclasses.replace(
-        plan, speed=speed, extrema=extrema, height_step=np.inf, max_steps=branch.DEFAULT_STEPS
+        plan, speed=speed, extrema=extrema, height_step=np.inf, max_steps=DEFAULT_STEPS
     )
     return branch.trace_from_flat(problem, plan, n)
 
@@ -136,7 +136,8 @@ def refine(
                 f"{problem.n} to {n}: {error}. Compute it on that grid with compute_wave."
             ) from None
     refuse_past_terminal(problem, state)
-    if event != "terminal" and not (wave.resolved and cosine.tail(state[MODES]) <= 1e-8):
+    both_resolved = wave.resolved and cosine.tail(state[MODES]) <= datasets.RESOLVED_TAIL
+    if event != "terminal" and not both_resolved:
         event = ""  # on another grid the event lies elsewhere
     refined = wave_dataset(problem, state, event, stop_reason=reason)
     refined["period_multiple"].values = wave.period_multiple.values * np.int32(event != "")
@@ -148,7 +149,8 @@ def wave_between(first: xr.Dataset, second: xr.Dataset, share: float) -> xr.Data
     """The wave of a branch that lies this share of the way between two nearby ones."""
     problem, start = restore(first)
     chord = state_of(second) - start
-    normal = Hyperplane(problem.metric(start).normal(chord) / problem.metric(start).length(chord))
+    metric = problem.metric(start)
+    normal = Hyperplane(metric.normal(chord) / metric.length(chord))
     return wave_dataset(problem, newton(problem, normal, start + share * chord, polish=True)[0])
 
 

@@ -54,7 +54,7 @@ def analysis_size(wildcards):
 
 
 def finest_size(wildcards):
-    study = STUDIES.get(wildcards.get("study") or wildcards.case.partition("/")[0])
+    study = STUDIES.get(wildcards.case.partition("/")[0])
     return study.resolutions[-1] if study else "auto"
 
 
