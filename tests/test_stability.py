@@ -101,3 +101,8 @@ def test_a_narrow_band_is_found_where_linear_frequencies_collide():
         stvlib.spectrum(wave, np.linspace(collision - 0.01, collision + 0.01, 20)).growth_rate.max()
         == 0
     )
+
+
+def test_an_inversion_that_cannot_be_located_warns(whitham):
+    with pytest.warns(stvlib.ResolutionWarning, match="too faintly to be located"):
+        assert stability._inversion(whitham.isel(step=20), whitham.isel(step=21)) is None

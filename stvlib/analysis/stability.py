@@ -1,5 +1,6 @@
 """Stability along a branch: by the paper's argument, and by the spectrum."""
 
+import functools
 import itertools
 import warnings
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ from stvlib import datasets
 from stvlib.analysis import spectra
 from stvlib.analysis.linearised import Linearised
 from stvlib.equations.equation import Equation, from_attributes
-from stvlib.errors import InputError, ResolutionWarning
+from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.waves.dataset import provenance, restore
 from stvlib.waves.wave import compute_wave, pick, wave_between
@@ -48,11 +49,19 @@ def _margin(wave: xr.Dataset, modes: int) -> float:
 
 def _inversion(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset | None:
     modes = max(spectra.first_size(*restore(wave), BRANCH_MODES) for wave in (first, second))
-    try:
-        share = brentq(lambda s: _margin(wave_between(first, second, s), modes), 0, 1, xtol=1e-6)
-    except ValueError:
+
+    @functools.cache
+    def margin(share: float) -> float:
+        return _margin(wave_between(first, second, share), modes)
+
+    if margin(0.0) * margin(1.0) > 0:
+        warn(
+            f"Stability changes between the heights {float(first.height):.7g} and "
+            f"{float(second.height):.7g}, but too faintly to be located. See growth_rate there.",
+            ResolutionWarning,
+        )
         return None
-    return wave_between(first, second, share)
+    return wave_between(first, second, brentq(margin, 0.0, 1.0, xtol=1e-6))
 
 
 def branch_stability(branch: xr.Dataset) -> xr.Dataset:
