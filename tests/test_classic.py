@@ -36,6 +36,7 @@ def test_the_appendix_workflow():
     assert np.abs(Discretization(KDV(np.pi), 64).residual(profile, speed, 0)).max() < 1e-12
     same = stvlib.compute_wave(stvlib.equation("kdv"), 2 * np.pi, speed=speed, n=64)
     assert profile == pytest.approx(same.profile.values, abs=1e-10)
+    assert Discretization(KDV(np.pi), 64).get_nodes() == pytest.approx(same.x.values)
 
 
 def test_steps_are_the_papers():
