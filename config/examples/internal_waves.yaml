@@ -7,6 +7,6 @@ studies:
     resolutions: [256]
     max_height: 2
     decay: true
-    evolution: {waves: [1, last], periods: 0.5}
+    evolution: {waves: [1, last], periods: 1}
     interaction: {heights: [1.8, 0.8], positions: [-15, 0], time: 100, tolerance: 1e-4}
     solitary: {speed: 1.5}
