@@ -9,7 +9,7 @@ from scipy.integrate import quad
 
 import stvlib
 from stvlib.equations import formula
-from stvlib.equations.equation import short_wave_speed
+from stvlib.equations.equation import is_singular, short_wave_speed, symbol_on_modes
 
 
 @pytest.mark.parametrize(
@@ -200,3 +200,11 @@ def test_an_equation_can_go_to_another_process():
 )
 def test_limit_at_infinity(symbol, limit):
     assert short_wave_speed(stvlib.Equation(symbol, "u^2")) == limit
+
+
+def test_a_singular_symbol_has_values_on_the_modes_of_zero_mean():
+    singular, regular = stvlib.Equation("1/k^2", "u^2/2"), stvlib.equation("kdv")
+    assert is_singular(singular)
+    assert not is_singular(regular)
+    assert symbol_on_modes(singular, [0, -2, 4]).tolist() == [0, 1 / 4, 1 / 16]
+    assert symbol_on_modes(regular, [0, 3]).tolist() == [1, -0.5]

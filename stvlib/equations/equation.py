@@ -110,6 +110,21 @@ def short_wave_speed(equation: Equation) -> float | None:
     return None if limit is None else limit + equation._flux.linear
 
 
+def is_singular(equation: Equation) -> bool:
+    """Whether the symbol has no finite limit at k = 0, so that only zero mean makes sense."""
+    return equation._symbol.at_zero is None
+
+
+def symbol_on_modes(equation: Equation, k: ArrayLike) -> Any:
+    """The symbol on Fourier modes. A singular one is 0 on the mean, which must then vanish."""
+    k = np.asarray(k, dtype=float)
+    if not is_singular(equation):
+        return equation.symbol(k)
+    values = np.zeros(k.shape)
+    values[k != 0] = equation.symbol(k[k != 0])
+    return values
+
+
 def flux_coefficients(equation: Equation) -> tuple[float, ...] | None:
     """The coefficients of a polynomial flux, lowest power first."""
     return equation._flux.coefficients
