@@ -208,3 +208,20 @@ def test_a_singular_symbol_has_values_on_the_modes_of_zero_mean():
     assert not is_singular(regular)
     assert symbol_on_modes(singular, [0, -2, 4]).tolist() == [0, 1 / 4, 1 / 16]
     assert symbol_on_modes(regular, [0, 3]).tolist() == [1, -0.5]
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "symbol_at_2", "flux_at_2", "singular", "at_infinity"),
+    [
+        ("ostrovsky", {"beta": 3, "gamma": 2}, -11.5, 2, True, None),
+        ("ostrovsky", {"beta": 0}, 1 / 4, 2, True, 0),
+        ("ostrovsky", {"gamma": 0}, -4, 2, False, None),
+        ("burgers_hilbert", {}, 1 / 2, 2, True, 0),
+        ("fornberg_whitham", {}, 1 / 5, 2, False, 0),
+        ("gardner", {"a": 1, "b": 5}, -4, 44, False, None),
+    ],
+)
+def test_catalogue_entries(name, parameters, symbol_at_2, flux_at_2, singular, at_infinity):
+    equation = stvlib.equation(name, **parameters)
+    assert [equation.symbol(2), equation.flux(2)] == pytest.approx([symbol_at_2, flux_at_2])
+    assert (is_singular(equation), short_wave_speed(equation)) == (singular, at_infinity)

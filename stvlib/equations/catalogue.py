@@ -51,6 +51,24 @@ CATALOGUE = {
     "fractional_kdv": Entry(
         "KdV with dispersion of order alpha", "1 - |k|**alpha", "u**2/2", {"alpha": 1.5}
     ),
+    "gardner": Entry(
+        "Gardner: KdV with a quadratic and a cubic flux",
+        "-k**2",
+        "a*u**2 + b*u**3",
+        {"a": 3, "b": -2},
+    ),
+    "fornberg_whitham": Entry(
+        "Fornberg-Whitham: its highest wave has a corner", "1/(1 + k**2)", "u**2/2", {}
+    ),
+    "ostrovsky": Entry(
+        "Ostrovsky: KdV with rotation, for zero mean; beta = 0 is the reduced equation",
+        "gamma/k**2 - beta*k**2",
+        "u**2/2",
+        {"beta": 1, "gamma": 1},
+    ),
+    "burgers_hilbert": Entry(
+        "Burgers-Hilbert: waves of one frequency, for zero mean", "1/|k|", "u**2/2", {}
+    ),
 }
 
 
