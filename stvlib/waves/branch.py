@@ -85,7 +85,7 @@ def make_plan(
         while steps * finest > limits.MAX_STORED_VALUES:
             finest //= 2
     if n:
-        problem.equation.symbol(problem.wavenumber * np.arange(n))
+        problem.equation.symbol(problem.wavenumber * np.arange(1, n))
     height = None if max_height is None else limits.positive("max_height", max_height)
     listed = branch_points if isinstance(branch_points, Iterable) else [branch_points]
     multiples = {limits.whole("branch_points", m, 1, limits.MAX_PERIOD_MULTIPLE) for m in listed}

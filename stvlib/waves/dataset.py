@@ -8,7 +8,7 @@ import xarray as xr
 
 from stvlib import datasets
 from stvlib.datasets import RESOLVED_TAIL
-from stvlib.equations.equation import Equation, from_attributes, to_attributes
+from stvlib.equations.equation import Equation, from_attributes, is_singular, to_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.waves.boundary import (
@@ -17,6 +17,7 @@ from stvlib.waves.boundary import (
     MODES,
     SPEED,
     Const,
+    Mean,
     boundary_from_attributes,
     read_boundary,
 )
@@ -124,11 +125,11 @@ def restore(
             f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
             "Select it from the branch with isel, which keeps them."
         )
-    state = state_of(wave)
+    state, equation = state_of(wave), equation or from_attributes(wave.attrs)
     if not needs_boundary:
-        boundary = Const(state[CONSTANT])
+        boundary = Mean() if is_singular(equation) else Const(state[CONSTANT])
     problem = SteadyProblem(
-        equation or from_attributes(wave.attrs),
+        equation,
         wave.attrs["wavelength"],
         boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
         wave.sizes["x"],

@@ -14,12 +14,15 @@ from stvlib.equations.equation import (
     Equation,
     check_equation,
     dispersion_scale,
+    is_singular,
     leading_coefficient,
     short_wave_speed,
+    symbol_on_modes,
 )
+from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.metric import Metric
-from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Boundary, BoundaryEquation
+from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Boundary, BoundaryEquation, Mean
 from stvlib.waves.jacobian import DenseJacobian, KrylovJacobian, Linearisation
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
@@ -27,13 +30,33 @@ DENSE_BOUNDED, DENSE_GROWING = 128, 256
 _RISE_WEIGHT = 0.9
 
 
+def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
+    if is_singular(equation) and boundary != Mean():
+        raise InputError(
+            "The symbol has no finite real limit as k -> 0, so it acts only on waves of zero "
+            "mean. Set boundary to 'mean', with level 0."
+        )
+    return boundary
+
+
+def _slowest_dispersion(symbol: Array) -> float:
+    """The dispersion between the longest waves on which round-off does not hide it."""
+    stride = 1
+    while 6 * stride < len(symbol):
+        first = symbol[stride : 4 * stride : stride]
+        if np.ptp(first) > 1e-12 * abs(first[0]):
+            break
+        stride *= 2
+    return dispersion_scale(symbol[::stride])
+
+
 class SteadyProblem:
     def __init__(self, equation: Equation, wavelength: float, boundary: Boundary, n: int) -> None:
         self.equation = check_equation(equation)
         self.wavelength = limits.positive("wavelength", wavelength)
-        self.boundary, self.n = boundary, n
+        self.boundary, self.n = check_boundary(equation, boundary), n
         self.wavenumber = 2 * np.pi / self.wavelength
-        self.symbol = equation.symbol(self.wavenumber * np.arange(n))
+        self.symbol = symbol_on_modes(equation, self.wavenumber * np.arange(n))
         self.short_wave_speed = short_wave_speed(equation)
         self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
         self._rise = np.zeros(n + MEAN)
@@ -43,7 +66,7 @@ class SteadyProblem:
 
         # Dispersion between the first harmonics sets the unit of speed. The unit of
         # amplitude is the one at which the nonlinearity is as strong.
-        self.speed_scale = dispersion_scale(self.symbol)
+        self.speed_scale = _slowest_dispersion(self.symbol)
         ratio = self.speed_scale / abs(leading_coefficient(equation))
         self.amplitude_scale = float(ratio ** (1 / (equation.degree - 1)))
 
