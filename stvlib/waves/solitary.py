@@ -167,7 +167,7 @@ def _symbol_while_finite(equation: Equation, k: Array) -> Array:
             k = k[:-50]
 
 
-def _doubled(
+def doubled(
     problem: SteadyProblem, state: Array, speed: float
 ) -> tuple[SteadyProblem, Array, float]:
     """The wave on twice the period, and its largest difference from this one."""
@@ -191,7 +191,7 @@ def _lengthen(
             problem, state = _resolved(problem, state, speed)
             if period and problem.n > limits.MAX_NODES // 2:
                 raise InputError(f"Wavelength {period:g} needs too many nodes. Shorten it.")
-            longer, found, change = _doubled(problem, state, speed)
+            longer, found, change = doubled(problem, state, speed)
             height = problem.extrema(state).height
             # Tails fall at least like 1/x, so later doublings add up to no more than this one.
             error = 2 * change + 1e-13 * height
