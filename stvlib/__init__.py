@@ -20,14 +20,17 @@ from stvlib.errors import (
 if TYPE_CHECKING:
     from stvlib.analysis.decay import fit_decay
     from stvlib.analysis.spectra import spectrum
+    from stvlib.analysis.table import analyse
     from stvlib.dynamics.evolve import evolve
     from stvlib.equations.catalogue import equation
     from stvlib.equations.equation import Equation
     from stvlib.plots.branches import plot_branch, plot_wave
+    from stvlib.plots.named import plot
     from stvlib.storage import load, save
     from stvlib.waves.boundary import Const, Mean, Minimum
     from stvlib.waves.branch import compute_branch
     from stvlib.waves.highest import highest_wave
+    from stvlib.waves.series import coefficients, evaluate
     from stvlib.waves.solitary import solitary_wave
     from stvlib.waves.switching import switch_branch
     from stvlib.waves.wave import compute_wave, refine
@@ -36,14 +39,17 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis.decay": ["fit_decay"],
     "analysis.spectra": ["spectrum"],
+    "analysis.table": ["analyse"],
     "dynamics.evolve": ["evolve"],
     "equations.catalogue": ["equation"],
     "equations.equation": ["Equation"],
     "plots.branches": ["plot_branch", "plot_wave"],
+    "plots.named": ["plot"],
     "storage": ["load", "save"],
     "waves.boundary": ["Const", "Mean", "Minimum"],
     "waves.branch": ["compute_branch"],
     "waves.highest": ["highest_wave"],
+    "waves.series": ["coefficients", "evaluate"],
     "waves.solitary": ["solitary_wave"],
     "waves.switching": ["switch_branch"],
     "waves.wave": ["compute_wave", "refine"],
@@ -61,13 +67,17 @@ __all__ = [
     "StorageError",
     "StvlibError",
     "__version__",
+    "analyse",
+    "coefficients",
     "compute_branch",
     "compute_wave",
     "equation",
+    "evaluate",
     "evolve",
     "fit_decay",
     "highest_wave",
     "load",
+    "plot",
     "plot_branch",
     "plot_wave",
     "refine",

@@ -1,9 +1,10 @@
 """Equations known by name."""
 
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any, NamedTuple
 
 from stvlib import limits
-from stvlib.equations.equation import Equation
+from stvlib.equations.equation import Equation, from_attributes, with_parameters
 from stvlib.errors import InputError, suggest
 
 
@@ -75,19 +76,26 @@ CATALOGUE = {
 def entry(name: object, parameters: list[str]) -> Entry:
     """The entry called `name`, which must take all of `parameters`."""
     key = limits.choice("equation", name, CATALOGUE)
-    found = CATALOGUE[key]
-    for parameter in parameters:
-        if parameter not in found.defaults:
-            raise InputError(
-                f"{key} has no parameter {parameter!r}. {suggest(parameter, found.defaults)}"
-            )
-    return found
+    _check_names(key, parameters, CATALOGUE[key].defaults)
+    return CATALOGUE[key]
 
 
-def equation(name: str, /, **parameters: float | str) -> Equation:
-    """An equation of the catalogue, such as `equation("benjamin", tau=0.1)`.
+def _check_names(owner: str, given: Iterable[str], valid: Collection[str]) -> None:
+    for parameter in given:
+        if parameter not in valid:
+            raise InputError(f"{owner} has no parameter {parameter!r}. {suggest(parameter, valid)}")
+
+
+def equation(name: Any, /, **parameters: float | str) -> Equation:
+    """An equation of the catalogue, such as `equation("benjamin", tau=0.1)`, or that of a result.
 
     The command `stvlib equations` lists the names, formulas and default parameters.
+    `equation(wave)` is the equation that a wave, a branch, a spectrum or a run was computed
+    with, and `equation(wave, tau=0.2)` the same with another value of a parameter.
     """
+    if hasattr(name, "attrs"):
+        stored = from_attributes(name.attrs)
+        _check_names("The equation", parameters, stored.parameters)
+        return with_parameters(stored, parameters) if parameters else stored
     found = entry(name, list(parameters))
     return Equation(found.symbol, found.flux, {**found.defaults, **parameters})

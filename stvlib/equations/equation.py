@@ -162,11 +162,20 @@ def check_equation(equation: object) -> Equation:
     return equation
 
 
+def with_parameters(equation: Equation, changes: Mapping[str, float | str]) -> Equation:
+    return Equation(*equation._given, {**equation.parameters, **changes})
+
+
 def to_attributes(equation: Equation) -> dict[str, str]:
     return dict(equation._attributes)
 
 
 def from_attributes(attributes: Mapping[Any, Any]) -> Equation:
+    if not {"symbol", "flux", "parameters"} <= attributes.keys():
+        raise InputError(
+            "This does not record an equation. Pass a whole result, or a selection from one "
+            "by isel, which keeps the attributes."
+        )
     symbol, flux, parameters = key = _key(attributes)
     if not symbol.startswith(_CALLABLE) and not flux.startswith(_CALLABLE):
         return Equation(symbol, flux, json.loads(parameters))

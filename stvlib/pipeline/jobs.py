@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 import stvlib
@@ -28,36 +27,15 @@ def analyse(
     options: Settings,
     output: str,
 ) -> None:
-    if analysis == "solitary":
-        result = stvlib.solitary_wave(stvlib.Equation(**equation), **options)
-    elif analysis == "highest_wave":
-        place = {key: settings[key] for key in ("wavelength", "boundary", "level")}
-        result = stvlib.highest_wave(stvlib.Equation(**equation), **place, **options)
+    from stvlib.analysis.table import compute
+    from stvlib.equations.equation import to_attributes
+
+    if inputs:
+        source = stvlib.load(inputs[0])
     else:
-        result = _analyse_branch(analysis, stvlib.load(inputs[0]), options)
-    stvlib.save(result, output)
-
-
-def _analyse_branch(analysis: str, stored: xr.Dataset, options: Settings) -> xr.Dataset:
-    from stvlib.analysis import decay, interaction, persistence, stability
-    from stvlib.waves.wave import pick
-
-    match analysis:
-        case "stability":
-            return stability.branch_stability(stored)
-        case "sidebands":
-            return stability.sideband_stability(stored, options["heights"])
-        case "decay":
-            return decay.branch_decay(stored)
-        case "evolution":
-            return persistence.persistence(stored, options["waves"], options["periods"])
-        case "growth":
-            waves, periods, seed = options["waves"], options["periods"], options["seed"]
-            return persistence.perturbation_growth(stored, waves, periods, seed)
-    variable = "speed" if options["speeds"] else "height"
-    pair = [pick(stored, variable, value) for value in options[f"{variable}s"]]
-    times = np.linspace(0, options["time"], options["snapshots"])
-    return interaction.confirmed(pair, options["positions"], times, options["tolerance"])
+        place = {key: settings[key] for key in ("wavelength", "boundary", "level")}
+        source = xr.Dataset(attrs=to_attributes(stvlib.Equation(**equation)) | place)
+    stvlib.save(compute(analysis, source, options), output)
 
 
 def switch_branches(root: str, depth: int, folder: str) -> None:

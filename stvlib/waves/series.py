@@ -1,0 +1,85 @@
+"""A wave as a cosine series: its coefficients, and its values anywhere."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from stvlib import datasets, limits
+from stvlib.errors import InputError
+from stvlib.numerics import Array, cosine
+
+_MAX_DERIVATIVE = 16
+_BATCH_VALUES = 2**18
+
+
+def coefficients(wave: xr.Dataset, field: str | None = None) -> xr.DataArray:
+    """The a_l of phi = sum_l a_l cos(l k x), by `mode` l, where k = 2 pi/wavelength.
+
+    A branch gives one row for each `step`. `field` is None or "u", the only field of an Equation.
+    """
+    if field not in (None, "u"):
+        raise InputError(f"The wave has one field, 'u', not {field!r}. Leave field= out.")
+    wavelength, profile = _wavelength(wave), wave.profile.transpose(..., "x")
+    values = cosine.to_coefficients(np.ascontiguousarray(profile.values, dtype=float))
+    values[..., 1:] *= 2
+    modes = np.arange(wave.sizes["x"], dtype=np.int32)
+    coordinates = {
+        "mode": ("mode", modes, "mode number l"),
+        "wavenumber": ("mode", 2 * np.pi / wavelength * modes, "wavenumber l k"),
+    }
+    return xr.DataArray(
+        values,
+        dict(profile.drop_vars("x").coords) | datasets.named(coordinates),
+        (*profile.dims[:-1], "mode"),
+        "coefficient",
+        {"long_name": "cosine coefficient"},
+    )
+
+
+def evaluate(wave: xr.Dataset, x: ArrayLike, derivative: int = 0, field: str | None = None) -> Any:
+    """The wave's interpolant, or a derivative of it, at any `x` of any period.
+
+    The result is an array with the shape of `x`; a branch adds a first axis for its steps.
+    A solitary wave repeats too, with the period of its domain. `field` is as in `coefficients`.
+    """
+    order = limits.whole("derivative", derivative, 0, _MAX_DERIVATIVE)
+    series, wavelength, places = coefficients(wave, field), _wavelength(wave), np.asarray(x)
+    if places.dtype.kind not in "iuf" or not np.isfinite(places).all():
+        raise InputError("x must be a finite real number, or an array of them.")
+    angles = 2 * np.pi / wavelength * np.fmod(places.ravel().astype(float), wavelength)
+    rows = series.values.reshape(-1, series.sizes["mode"])
+    values = np.empty((len(rows), len(angles)))
+    for row, out in zip(rows, values, strict=True):
+        kept = _above_round_off(row) if order else row
+        terms = kept * series.wavenumber.values[: len(kept)] ** order
+        out[:] = (1j**order * _power_series(terms, angles)).real
+    return values.reshape(series.shape[:-1] + places.shape)[()]
+
+
+def _wavelength(wave: xr.Dataset) -> float:
+    x = datasets.require(wave, "profile", "a wave or a branch").x.values
+    if x.ndim == 1 and len(x):
+        wavelength = float(wave.attrs.get("wavelength", 2 * (x[0] + x[-1])))
+        if np.allclose(x, cosine.nodes(len(x), wavelength), rtol=1e-9, atol=0):
+            return wavelength
+    raise InputError("The wave is not on its whole grid. Pass it before selecting in x.")
+
+
+def _above_round_off(row: Array) -> Array:
+    """Without the last modes that hold only round-off, which a derivative would amplify."""
+    sizes = np.abs(row)
+    return row[: np.flatnonzero(sizes > np.finfo(float).eps * sizes.sum()).max(initial=0) + 1]
+
+
+def _power_series(terms: Array, angles: Array) -> Any:
+    """sum_l terms_l exp(i l t). With l = a m + b, each t needs 2 sqrt(n) exponentials, not n."""
+    m = math.isqrt(len(terms)) + 1
+    table, steps = cosine.resized(terms, m * m).reshape(m, m).T.astype(complex), np.arange(m)
+    total, batch = np.empty(len(angles), dtype=complex), max(1, _BATCH_VALUES // m)
+    for start in range(0, len(angles), batch):
+        phases = 1j * np.outer(angles[start : start + batch], steps)
+        total[start : start + batch] = ((np.exp(phases) @ table) * np.exp(m * phases)).sum(axis=1)
+    return total
