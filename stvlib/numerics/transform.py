@@ -2,15 +2,20 @@
 
 `scipy.fft` spends 4 microseconds on its arguments, as long as it needs for 1024 points, and a
 branch or an evolution makes many thousands of calls. Its kernels are private, so they are used
-only if they are there and give the public functions' values.
+only if they are there and give the public functions' values. Otherwise the public functions do
+the work, and a test says so: CI runs it with the oldest and the newest SciPy.
 """
 
+from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 import scipy.fft
 
 from stvlib.numerics import Array
+
+_HOMES = ("_duccfft.pyduccfft", "_pocketfft.pypocketfft")  # from SciPy 1.18, and before
 
 
 class _Public:
@@ -45,14 +50,18 @@ class _Direct(_Public):
 
 def _probe(family: type[_Public]) -> Any:
     x = np.arange(6.0) ** 2
-    return np.concatenate([family.dct(x, 2, True), family.rfft(x), family.irfft(x + 1j)])
+    cosines = [family.dct(x, kind, scaled) for kind in (1, 2, 3) for scaled in (False, True)]
+    return np.concatenate([*cosines, family.rfft(x), family.irfft(x + 1j)])
 
 
-try:
-    from scipy.fft._pocketfft import pypocketfft as _kernels
+_kernels: Any
+_family = _Public
+for _home in _HOMES:
+    with suppress(ImportError, AttributeError, TypeError, ValueError):
+        _kernels = import_module(f"scipy.fft.{_home}")
+        if np.allclose(_probe(_Direct), _probe(_Public), rtol=1e-13, atol=1e-13):
+            _family = _Direct
+            break
 
-    _family = _Direct if np.allclose(_probe(_Direct), _probe(_Public)) else _Public
-except (ImportError, AttributeError, TypeError):
-    _family = _Public
-
+IS_DIRECT = _family is _Direct
 dct, rfft, irfft = _family.dct, _family.rfft, _family.irfft
