@@ -100,7 +100,8 @@ def _equations() -> str:
 
 
 def _show(path: Path) -> str:
-    from stvlib.pipeline.reports import cell_text, event_rows
+    from stvlib.files import text_table
+    from stvlib.pipeline.reports import event_rows
     from stvlib.storage import load
 
     data = load(path)
@@ -114,10 +115,7 @@ def _show(path: Path) -> str:
         )
         lines.append(f"  {name} = {shown}  {variable.attrs.get('long_name', '')}")
     if "profile" in data and "step" in data.dims:
-        rows = event_rows(data)
-        cells = [list(rows[0]), *([cell_text(value) for value in row.values()] for row in rows)]
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        lines += ["", *("  ".join(map(str.rjust, row, widths)) for row in cells)]
+        lines += ["", text_table(event_rows(data)).to_string(index=False)]
     return "\n".join(lines)
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from stvlib._version import __version__
 from stvlib.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESOLVED_TAIL = 1e-8
 
 # name: (dimensions, values, long name)

@@ -1,18 +1,13 @@
-"""Store results as NetCDF.
-
-The classic 64-bit-offset format is used. It needs no HDF5, and so no file locks, which fail
-on NFS. It has no checksum of its own, so one is kept in an attribute.
-"""
+"""Store results as NetCDF, with a format version and a checksum of their values."""
 
 import hashlib
-import io
 import numbers
 from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
-from stvlib import files, limits
+from stvlib import files, netcdf
 from stvlib.datasets import FORMAT_VERSION
 from stvlib.errors import InputError, StorageError
 
@@ -20,16 +15,18 @@ from stvlib.errors import InputError, StorageError
 def _checksum(dataset: xr.Dataset) -> str:
     """Digests of the layout and of the content, both independent of how a file encodes them."""
     layout, content = hashlib.sha256(), hashlib.sha256()
-    for name in sorted(map(str, dataset.variables)):
-        values = dataset[name].values
-        layout.update(f"{name}{values.shape}".encode())
+    for name in sorted(dataset.variables, key=str):
+        values = dataset.variables[name].values
+        layout.update(f"{name}{values.shape}".encode(errors="replace"))
         if values.dtype.kind in "biuf":
-            content.update(np.ascontiguousarray(values, dtype="<f8").data)
+            content.update(np.ascontiguousarray(values, dtype="<f8").ravel())
         else:
-            content.update("\0".join(map(str, values.flat)).encode())
+            content.update("\0".join(map(str, values.flat)).encode(errors="replace"))
     for name in ("symbol", "flux", "parameters", "wavelength", "boundary", "level"):
         value = dataset.attrs.get(name)
-        content.update(str(float(value) if isinstance(value, numbers.Real) else value).encode())
+        content.update(
+            str(float(value) if isinstance(value, numbers.Real) else value).encode(errors="replace")
+        )
     return f"{layout.hexdigest()[:8]}:{content.hexdigest()[:32]}"
 
 
@@ -40,34 +37,21 @@ def save(dataset: xr.Dataset, path: files.PathLike) -> None:
             "save(dataset, path) takes a result of stvlib, with its attributes. "
             "Write other data with xarray's to_netcdf."
         )
-    if dataset.nbytes > limits.MAX_FILE_BYTES:
-        raise InputError(
-            f"The dataset holds {dataset.nbytes} bytes; the limit is {limits.MAX_FILE_BYTES}. "
-            "Save it in parts, with isel."
-        )
-    stored = dataset.drop_encoding().assign_attrs(checksum=_checksum(dataset))
-    try:
-        content = stored.to_netcdf(engine="scipy", format="NETCDF3_64BIT")
-    except (TypeError, ValueError, KeyError) as error:
-        raise StorageError(
-            f"Could not write {path}: NetCDF cannot hold part of the dataset ({error}). "
-            "Keep attributes to numbers and text, and variables real."
-        ) from None
-    files.write_bytes(path, content)
+    stored = dataset.assign_attrs(format_version=FORMAT_VERSION, checksum=_checksum(dataset))
+    # Some versions of HDF5 crash after a failed write, so the room is tried first.
+    with files.replacing(path, netcdf.room_for(stored)) as partial:
+        if fault := netcdf.write(stored, partial):
+            raise StorageError(f"Could not write {path}: {fault} Nothing was overwritten.")
 
 
 def load(path: files.PathLike) -> xr.Dataset:
     """Read a whole result into memory. A damaged, foreign or newer file is refused."""
-    file = Path(path).expanduser()
     try:
-        if file.stat().st_size > limits.MAX_FILE_BYTES + 2**20:
-            raise ValueError
-        content = file.read_bytes()
-    except OSError as error:
-        raise StorageError(f"Could not read {path}: {error.strerror}.") from None
-    except ValueError:
-        raise StorageError(f"{path} exceeds the limit of {limits.MAX_FILE_BYTES} bytes.") from None
-    dataset = _decode(file, content).drop_encoding()
+        dataset = _decode(path, _content(path)).drop_encoding()
+    except MemoryError:
+        raise StorageError(
+            f"{path} does not fit in memory. Open it with xarray.open_dataset, which reads parts."
+        ) from None
     version = dataset.attrs.get("format_version")
     if not isinstance(version, numbers.Integral) or "stvlib_version" not in dataset.attrs:
         raise StorageError(f"{path} is NetCDF but not an stvlib file. Open it with xarray.")
@@ -93,15 +77,23 @@ def load(path: files.PathLike) -> xr.Dataset:
     return dataset
 
 
-def _decode(file: Path, content: bytes) -> xr.Dataset:
-    if not content.startswith((b"CDF", b"\x89HDF")):
-        raise StorageError(f"{file} is not a NetCDF file. Give a file written by stvlib.save.")
+def _content(path: files.PathLike) -> bytes:
     try:
-        if content.startswith(b"CDF"):
-            return xr.load_dataset(io.BytesIO(content), engine="scipy")
-        return xr.load_dataset(file)
+        with open(Path(path).expanduser(), "rb") as stream:
+            if stream.peek(4).startswith((b"CDF", b"\x89HDF")):
+                return stream.read()
+    except OSError as error:
+        raise StorageError(f"Could not read {path}: {error.strerror}.") from None
+    raise StorageError(f"{path} is not a NetCDF file. Give a file written by stvlib.save.")
+
+
+def _decode(path: files.PathLike, content: bytes) -> xr.Dataset:
+    try:
+        return netcdf.read(content)
+    except MemoryError:
+        raise
     except Exception as error:  # a damaged header can make the reader fail in any way
         raise StorageError(
-            f"{file} is damaged or cut short ({type(error).__name__}). Compute it again. "
-            "A file converted to NetCDF-4 needs the netCDF4 package."
+            f"{path} is damaged: it is cut short, or a part of it fails its checksum "
+            f"({type(error).__name__}). Compute it again."
         ) from None

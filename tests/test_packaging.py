@@ -1,6 +1,10 @@
 import ast
+import importlib
+import runpy
 import tomllib
 
+import numpy as np
+import pytest
 import yaml
 from commands import ROOT
 from packaging.requirements import Requirement
@@ -8,15 +12,16 @@ from packaging.utils import canonicalize_name
 from rattler import MatchSpec
 
 import stvlib
+from stvlib.numerics import transform
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 LAYERS = [
     {"_version", "errors"},
-    {"limits", "progress", "datasets", "files"},
+    {"limits", "progress", "datasets", "files", "netcdf"},
     {"equations", "numerics", "storage"},
     {"waves", "dynamics", "studies"},
     {"analysis", "config", "classic"},
-    {"plots"},
+    {"plots", "travwave"},
     {"pipeline"},
     {"paper"},
     {"cli"},
@@ -33,7 +38,7 @@ def test_the_conda_environment_matches_pyproject():
     wanted = [
         Requirement(r) for r in [*PROJECT["dependencies"], f"python{PROJECT['requires-python']}"]
     ]
-    assert conda == {r.name: set(map(str, r.specifier)) for r in wanted} | {"pip": {""}}
+    assert conda == {r.name.lower(): set(map(str, r.specifier)) for r in wanted} | {"pip": {""}}
     assert environment["channels"][:2] == ["conda-forge", "bioconda"]
 
 
@@ -64,3 +69,20 @@ def test_the_public_names_exist_and_are_documented():
     for name in stvlib.__all__:
         assert getattr(stvlib, name).__doc__
         assert f"`{name}" in manual
+
+
+def test_scipys_fft_kernels_are_where_they_are_looked_for():
+    """If SciPy has moved them, add their place to `_HOMES`: small transforms are slower without."""
+    assert transform.IS_DIRECT
+
+
+def test_transforms_fall_back_on_public_functions(monkeypatch):
+    def moved(name):
+        raise ImportError(name)
+
+    monkeypatch.setattr(importlib, "import_module", moved)
+    public = runpy.run_path(transform.__file__)
+    assert not public["IS_DIRECT"]
+    x = np.random.default_rng(0).normal(size=12)
+    assert public["dct"](x, 2, True) == pytest.approx(transform.dct(x, 2, True), abs=1e-14)
+    assert public["irfft"](public["rfft"](x)) == pytest.approx(x, abs=1e-14)

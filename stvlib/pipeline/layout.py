@@ -10,18 +10,19 @@ PACKAGE = Path(__file__).parents[1]
 FORMATS = ("png", "pdf")
 _SOURCES = {
     "solver": [
-        "equations/*.py",
-        "numerics/*.py",
-        "waves/*.py",
+        "equations/**/*.py",
+        "numerics/**/*.py",
+        "waves/**/*.py",
         "datasets.py",
+        "netcdf.py",
         "storage.py",
         "pipeline/jobs.py",
     ],
-    "analysis": ["dynamics/*.py", "analysis/*.py"],
-    "plots": ["plots/*.py", "pipeline/figures.py"],
-    "reports": ["pipeline/reports.py", "pipeline/captions.py", "files.py"],
+    "analysis": ["dynamics/**/*.py", "analysis/**/*.py"],
+    "plots": ["plots/**/*.py", "pipeline/figures.py"],
+    "reports": ["analysis/events.py", "pipeline/reports.py", "pipeline/captions.py", "files.py"],
     "experiments": ["paper/experiments.py"],
-    "claims": ["paper/*.py"],
+    "claims": ["paper/**/*.py"],
 }
 
 

@@ -1,8 +1,7 @@
 """Importing this pays for all that a job would load or set up on first use."""
 
-import io
-
-import xarray as xr
+import tempfile
+from pathlib import Path
 
 import stvlib
 import stvlib.analysis.interaction
@@ -12,5 +11,7 @@ import stvlib.pipeline.reports
 from stvlib.pipeline.figures import render
 
 _waves = stvlib.compute_branch(stvlib.Equation("sqrt(1 + k^2)", "u^2"), 1.0, max_height=0.01)
-xr.load_dataset(io.BytesIO(_waves.to_netcdf(engine="scipy")))
+with tempfile.TemporaryDirectory() as _folder:
+    stvlib.save(_waves, Path(_folder, "waves.nc"))
+    stvlib.load(Path(_folder, "waves.nc"))
 render("profiles", [_waves], ["png", "pdf"])

@@ -1,5 +1,6 @@
 """A study's table of events and its report."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -22,7 +23,7 @@ def event_rows(branch: xr.Dataset) -> files.Table:
             "step": int(step),
             "event": str(branch.event.values[step]),
             "stop_reason": branch.attrs["stop_reason"] if step == last else "",
-            **{name: float(branch[name].values[step]) for name in _COLUMNS},
+            **{name: f"{branch[name].values[step]:.10g}" for name in _COLUMNS},
             "tail": f"{branch['tail'].values[step]:.0e}",
             "resolved": "yes" if branch.resolved.values[step] else "no",
         }
@@ -40,17 +41,11 @@ def write_events(inputs: Sequence[str], swept: Sequence[Mapping[str, float]], ou
     files.write_table(output, rows)
 
 
-def cell_text(cell: object) -> str:
-    return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
-
-
 def markdown_table(rows: Sequence[Mapping[str, object]]) -> str:
-    def line(cells: Sequence[object]) -> str:
-        return "| " + " | ".join(cell_text(cell).replace("|", "\\|") for cell in cells) + " |"
-
-    columns = list(rows[0])
-    body = [line([row[column] for column in columns]) for row in rows]
-    return "\n".join([line([f"`{c}`" for c in columns]), line(["---"] * len(columns)), *body])
+    table = files.text_table(rows).replace(r"\|", r"\\|", regex=True).rename(columns="`{}`".format)
+    text = table.to_markdown(index=False, tablefmt="github", disable_numparse=True)
+    # Without its padding, a changed cell changes one line.
+    return re.sub(r"-{4,}(?=\|)", "---", re.sub(r" +\|", " |", text))
 
 
 def markdown_figure(figure: str, root: str) -> str:

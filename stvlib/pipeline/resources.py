@@ -22,6 +22,6 @@ def minutes(n: int | str, attempt: int, base: int = 10) -> int:
 
 
 def reading_mb(inputs: Iterable[str], attempt: int) -> int:
-    """For a job that holds all its input files in memory."""
+    """For a job that holds all its input files in memory, twice their size on disk or so."""
     stored = sum(os.path.getsize(path) for path in inputs if os.path.exists(path))
-    return attempt * (800 + math.ceil(3e-6 * stored))
+    return attempt * (800 + math.ceil(6e-6 * stored))
