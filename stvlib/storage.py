@@ -19,7 +19,7 @@ def _checksum(dataset: xr.Dataset) -> str:
         values = dataset.variables[name].values
         layout.update(f"{name}{values.shape}".encode(errors="replace"))
         if values.dtype.kind in "biuf":
-            content.update(np.ascontiguousarray(values, dtype="<f8").ravel())
+            content.update(np.ascontiguousarray(values, dtype="<f8").ravel().data)
         else:
             content.update("\0".join(map(str, values.flat)).encode(errors="replace"))
     for name in ("symbol", "flux", "parameters", "wavelength", "boundary", "level"):

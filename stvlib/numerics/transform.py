@@ -55,7 +55,7 @@ def _probe(family: type[_Public]) -> Any:
 
 
 _kernels: Any
-_family = _Public
+_family: type[_Public] = _Public
 for _home in _HOMES:
     with suppress(ImportError, AttributeError, TypeError, ValueError):
         _kernels = import_module(f"scipy.fft.{_home}")
