@@ -5,11 +5,19 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from reference import whitham_symbol
 from scipy.integrate import quad
 
 import stvlib
 from stvlib.equations import formula
-from stvlib.equations.equation import is_singular, short_wave_speed, symbol_on_modes
+from stvlib.equations.equation import (
+    from_attributes,
+    is_continuous_at_zero,
+    is_singular,
+    short_wave_speed,
+    symbol_on_modes,
+    to_attributes,
+)
 
 
 @pytest.mark.parametrize(
@@ -225,3 +233,134 @@ def test_catalogue_entries(name, parameters, symbol_at_2, flux_at_2, singular, a
     equation = stvlib.equation(name, **parameters)
     assert [equation.symbol(2), equation.flux(2)] == pytest.approx([symbol_at_2, flux_at_2])
     assert (is_singular(equation), short_wave_speed(equation)) == (singular, at_infinity)
+
+
+@pytest.mark.parametrize(
+    ("text", "at_zero", "at_infinity"),
+    [
+        ("k**-0.1", None, 0),
+        ("k**-0.001", None, 0),
+        ("1 + k**-0.02", None, 1),
+        ("1 + 1e-9/k", None, 1),
+        ("tanh(k)/k**2", None, 0),
+        ("log(k)", None, None),
+        ("log(1 + 1/k)", None, 0),
+        ("log(log(3 + 1/k))", None, math.log(math.log(3))),
+        ("sqrt(log(2 + 1/k))", None, math.sqrt(math.log(2))),
+        ("sin(1/k)", None, 0),
+        ("1 + k**0.05", 1, None),
+        ("1 - k**0.02 + k**0.03", 1, None),
+        ("1/log(2 + 1/k)", 0, 1 / math.log(2)),
+        ("2 + 1/(1 + log(1 + k))", 3, 2),
+        ("log(log(3 + k))", math.log(math.log(3)), None),
+        ("(1 + k**2)**-0.005", 1, 0),
+        ("1/(1 + 1e-12*k**2)", 1, 0),
+        ("sqrt(tanh(1e6*k)/k)", 1000, 0),
+        ("cos(k)", 1, None),
+    ],
+)
+@pytest.mark.parametrize("as_function", [False, True])
+def test_slow_limits_and_weak_singularities(text, at_zero, at_infinity, as_function):
+    symbol = eval(f"lambda k: {text}", dict(vars(np))) if as_function else text
+    equation = stvlib.Equation(symbol, "u^2")
+    assert is_singular(equation) == (at_zero is None) != is_continuous_at_zero(equation)
+    assert at_zero is None or equation.symbol(0) == pytest.approx(at_zero, abs=1e-13)
+    assert short_wave_speed(equation) == pytest.approx(at_infinity, abs=1e-13)
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        lambda k: (1 - np.cos(k)) / k**2,
+        lambda k: (1 - np.cos(k)) / k**2 + k,
+        lambda k: (k / np.tanh(k) - 1) / k**2,
+    ],
+)
+def test_cancellation_is_taken_neither_for_a_limit_nor_for_a_pole(symbol):
+    equation = stvlib.Equation(symbol, "u^2")
+    assert not is_singular(equation)
+    with pytest.raises(stvlib.InputError, match="give it as a formula"):
+        equation.symbol(0)
+
+
+def whitham_with(value):
+    return lambda k: np.where(k == 0, value, np.sqrt(np.tanh(k) / k))
+
+
+def test_a_jump_at_zero_is_obeyed_and_named():
+    with pytest.warns(
+        UserWarning, match=r"jumps at k = 0: it returns 1\.5 there, but tends to 1\."
+    ):
+        equation = stvlib.Equation(whitham_with(1.5), "3/4*u^2")
+    assert not is_continuous_at_zero(equation)
+    wave = stvlib.compute_wave(equation, 2 * np.pi, 0.2, n=64)
+    assert wave.speed == pytest.approx(0.879337, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        whitham_with(0),
+        whitham_with(1.00001),
+        lambda k: np.sqrt(np.tanh(k) / (k + 1e-16)),
+        lambda k: np.where(k == 0, 0, (1 - np.exp(-k)) / k),
+    ],
+)
+def test_guards_that_make_a_jump_are_named(symbol):
+    with pytest.warns(UserWarning, match="jumps at k = 0"):
+        stvlib.Equation(symbol, "u^2")
+
+
+def first_is_zero(k):
+    return np.concatenate([[1.0], np.sqrt(np.tanh(k[1:]) / k[1:])])
+
+
+def first_is_nudged(k):
+    k[0] = 1e-8
+    return np.sqrt(np.tanh(k) / k)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "symbol",
+    [
+        first_is_zero,
+        first_is_nudged,
+        whitham_with(1),
+        np.vectorize(lambda k: math.sqrt(math.tanh(k) / float(k))),  # raises at 0
+    ],
+)
+def test_symbols_written_for_a_grid_are_right_anywhere(symbol):
+    equation, k = stvlib.Equation(symbol, "u^2"), np.array([2.0, 0.0, 0.3, 7.0])
+    assert equation.symbol([2.0]) == pytest.approx([0.69427], abs=1e-5)
+    assert equation.symbol(k.reshape(2, 2)).ravel() == pytest.approx(whitham_symbol(k), rel=1e-15)
+    assert short_wave_speed(equation) == 0
+
+
+@pytest.mark.parametrize(
+    ("symbol", "flux"),
+    [
+        (lambda k: k / k.max(), "u^2"),
+        (lambda k: 1 - np.arange(len(k)) ** 2, "u^2"),
+        ("k^2", lambda u: u**2 - np.mean(u**2)),
+    ],
+)
+def test_a_function_of_the_whole_array_is_refused(symbol, flux):
+    with pytest.raises(stvlib.InputError, match="depends on the rest of the array"):
+        stvlib.Equation(symbol, flux)
+
+
+@pytest.mark.filterwarnings("ignore:symbol. The function jumps")
+def test_functions_that_differ_only_at_or_below_zero_are_not_confused():
+    equations = [
+        stvlib.Equation(whitham_with(value), flux)
+        for value in (1, 1.5)
+        for flux in (lambda u: u * u, lambda u: u * np.abs(u))
+    ]
+    assert [from_attributes(to_attributes(e)) for e in equations] == equations
+
+
+def test_a_function_is_found_by_its_fingerprint_in_a_file_of_format_1():
+    equation = stvlib.Equation(lambda k: 1.0 * (k > 1.5), "u^2")
+    stored = to_attributes(equation) | {"symbol": "<callable 465cbee2d1936181>"}
+    assert from_attributes(stored) is equation

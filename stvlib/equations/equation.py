@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from stvlib.equations import formula, sampled, symbolic
-from stvlib.equations.parts import Function
+from stvlib.equations.parts import Flux, Function, Symbol
 from stvlib.errors import InputError
 
 _CALLABLE = "<callable "
@@ -37,26 +37,28 @@ class Equation:
     ) -> None:
         self._given = symbol, flux
         self.parameters = _read_parameters(parameters or {})
-        self._symbol, symbol_text = self._read(
+        self._symbol, symbol_text, short_symbol_text = self._read(
             "symbol", symbol, symbolic.read_symbol, sampled.sample_symbol
         )
-        self._flux, flux_text = self._read("flux", flux, symbolic.read_flux, sampled.sample_flux)
-        self._attributes = {
-            "symbol": symbol_text,
-            "flux": flux_text,
-            "parameters": json.dumps(self.parameters, sort_keys=True),
-        }
+        self._flux, flux_text, short_flux_text = self._read(
+            "flux", flux, symbolic.read_flux, sampled.sample_flux
+        )
+        values = json.dumps(self.parameters, sort_keys=True)
+        self._attributes = {"symbol": symbol_text, "flux": flux_text, "parameters": values}
         if callable(symbol) or callable(flux):
+            _BUILT_FROM_CALLABLES[short_symbol_text, short_flux_text, values] = self
             _BUILT_FROM_CALLABLES[_key(self._attributes)] = self
 
-    def _read(self, name: str, given: Any, read: Any, sample: Any) -> tuple[Any, str]:
+    def _read(self, name: str, given: Any, read: Any, sample: Any) -> tuple[Any, str, str]:
+        """The part, and the text that stands for it in files of format 2 and of format 1."""
         try:
             if callable(given):
                 function = sampled.bind(given, self.parameters)
-                return sample(function), _fingerprint(function)
+                part = sample(function)
+                return part, *_fingerprints(function, part)
             if not isinstance(given, str):
                 raise InputError(f"Give a formula or a function, not {given!r}.")
-            return read(given, tuple(self.parameters.items())), given
+            return read(given, tuple(self.parameters.items())), given, given
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -68,7 +70,7 @@ class Equation:
         return f"Equation(symbol={symbol!r}, flux={flux!r}, parameters={self.parameters})"
 
     def symbol(self, k: ArrayLike) -> Any:
-        """The symbol at |k|, with its limit at k = 0."""
+        """The symbol at |k|, with its limit at k = 0 unless a function returns another value."""
         size = np.abs(np.asarray(k, dtype=float))
         values = np.array(self._symbol.value(np.where(size == 0, 1.0, size)))
         if not size.all():
@@ -112,7 +114,12 @@ def short_wave_speed(equation: Equation) -> float | None:
 
 def is_singular(equation: Equation) -> bool:
     """Whether the symbol has no finite limit at k = 0, so that only zero mean makes sense."""
-    return equation._symbol.at_zero is None
+    return equation._symbol.singular
+
+
+def is_continuous_at_zero(equation: Equation) -> bool:
+    """Whether `symbol(0)` is the speed of long waves. A function may return another value."""
+    return not equation._symbol.singular and equation._symbol.continuous
 
 
 def symbol_on_modes(equation: Equation, k: ArrayLike) -> Any:
@@ -191,9 +198,16 @@ def _key(attributes: Mapping[Any, Any]) -> tuple[str, str, str]:
     return attributes["symbol"], attributes["flux"], attributes["parameters"]
 
 
-def _fingerprint(function: Function) -> str:
-    values = function(np.geomspace(1e-3, 1e3, 97))
-    return f"{_CALLABLE}{hashlib.sha256(values.tobytes()).hexdigest()[:16]}>"
+def _fingerprints(function: Function, part: Symbol | Flux) -> tuple[str, str]:
+    """With the values that tell u^2 from u|u|, or a jump at k = 0 from none; and without."""
+    points = np.geomspace(1e-3, 1e3, 97)
+    positive = function(points).tobytes()
+    if isinstance(part, Symbol):
+        rest = part.value(points).tobytes() + repr(part.at_zero).encode()
+    else:
+        rest = function(-points).tobytes()
+    whole, short = (hashlib.sha256(data).hexdigest()[:16] for data in (positive + rest, positive))
+    return f"{_CALLABLE}{whole}>", f"{_CALLABLE}{short}>"
 
 
 def _read_parameters(parameters: Mapping[str, float | str]) -> dict[str, float]:

@@ -13,11 +13,13 @@ Function = Callable[[Any], Any]
 
 @dataclass(frozen=True)
 class Symbol:
-    """A Fourier multiplier. A limit is None where there is no finite one."""
+    """A Fourier multiplier. A value at an end is None where no finite one is found."""
 
     value: Function
     at_zero: float | None
     at_infinity: float | None
+    singular: bool  # it has no value at 0, as opposed to one that cancellation hides
+    continuous: bool = True  # `at_zero` is the limit there, not only the value of a function
 
 
 @dataclass(frozen=True)

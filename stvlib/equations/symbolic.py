@@ -20,6 +20,7 @@ _U = sympy.Symbol("u", real=True)
 _ARITHMETIC = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}
 _DIGITS = 2500
 _LARGEST_BITS = 2100
+_RUNGS, _TO_ZERO, _TO_INFINITY = 20, -15, 30  # limits are read on the way to 1e-300 and to 1e600
 
 
 def _compile(expression: sympy.Expr, library: Any, constant: Callable[[Any], Any]) -> Any:
@@ -81,13 +82,43 @@ def _precise(expression: sympy.Expr, *points: str) -> list[Any] | None:
     return values if all(isinstance(v, mpmath.mpf) and mpmath.isfinite(v) for v in values) else None
 
 
-def _limit(expression: sympy.Expr, near: str, nearer: str) -> float | None:
-    values = _precise(expression, near, nearer)
-    if values is None:
+def _limit(expression: sympy.Expr, decades: int, sign: str = "") -> float | None:
+    """The limit along the points 10^(j decades), if there is a finite one."""
+    points = [f"{sign}1e{j * decades}" for j in range(1, _RUNGS + 1)]
+    ends = _precise(expression, points[_RUNGS // 2 - 1], points[-1])
+    if ends is None:
         return None
-    if abs(values[1]) < 1e-2 * abs(values[0]):
+    near, nearer = ends
+    if abs(nearer) < 1e-14 * abs(near):
         return 0.0
-    return float(values[1]) if abs(values[1] - values[0]) <= 1e-14 * abs(values[1]) else None
+    if abs(nearer - near) <= 1e-30 * abs(nearer):
+        return float(nearer)
+    if abs(nearer) > 1e14 * abs(near) or (values := _precise(expression, *points)) is None:
+        return None
+    return _slow_limit(values)
+
+
+def _levin(values: list[Any]) -> Any:
+    return mpmath.levin(method="levin", variant="u").update_psum(values)[0]
+
+
+def _shanks(values: list[Any]) -> Any:
+    return mpmath.shanks(values[-9:])[-1][-1]
+
+
+def _slow_limit(values: list[Any]) -> float | None:
+    """Levin's transformation removes powers of a logarithm, and Shanks's several tiny powers."""
+    for extrapolate in (_levin, _shanks):
+        with mpmath.workdps(100):
+            try:
+                limit, with_fewer = extrapolate(values), extrapolate(values[:-1])
+            except (ArithmeticError, ValueError, IndexError):  # two equal values
+                continue
+            # They also sum a divergent sequence, which moves away from its "limit".
+            gaps, error = [abs(value - limit) for value in values[-4:]], abs(limit - with_fewer)
+            if gaps == sorted(gaps, reverse=True) and error <= 1e-8 * gaps[-1] + 1e-20 * abs(limit):
+                return 0.0 if abs(limit) <= 10 * error + 1e-40 * gaps[0] else float(limit)
+    return None
 
 
 def _parse(text: str, variable: sympy.Symbol, parameters: Parameters) -> sympy.Expr:
@@ -99,9 +130,8 @@ def _parse(text: str, variable: sympy.Symbol, parameters: Parameters) -> sympy.E
 @formula.refusing_the_undecidable()
 def read_symbol(text: str, parameters: Parameters) -> Symbol:
     alpha = _parse(text, _K, parameters)
-    return Symbol(
-        _numeric(alpha), _limit(alpha, "1e-150", "1e-300"), _limit(alpha, "1e300", "1e600")
-    )
+    at_zero = _limit(alpha, _TO_ZERO)
+    return Symbol(_numeric(alpha), at_zero, _limit(alpha, _TO_INFINITY), singular=at_zero is None)
 
 
 @functools.lru_cache(maxsize=256)
@@ -110,10 +140,10 @@ def read_flux(text: str, parameters: Parameters) -> Flux:
     f = _parse(text, _U, parameters)
     if (coefficients := _polynomial_coefficients(f)) is not None:
         return polynomial_flux(coefficients)
-    at_zero = _limit(f, "1e-150", "1e-300")
+    at_zero = _limit(f, _TO_ZERO)
     if at_zero != 0:
         raise Flux.not_zero_at_zero(at_zero)
-    slopes = {_limit(f / _U, f"{sign}1e-150", f"{sign}1e-300") for sign in "+-"}
+    slopes = {_limit(f / _U, _TO_ZERO, sign) for sign in "+-"}
     linear = slopes.pop()
     if slopes or linear is None:
         raise InputError(
