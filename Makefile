@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all test check lint bench
+.PHONY: all test check lint bench schema
 
 all: .venv/installed
 	$(BIN)/python -m snakemake
@@ -24,6 +24,9 @@ lint: .venv/installed
 bench: .venv/installed
 	$(INSTALL) --editable ".[bench]"
 	$(BIN)/python -m benchmarks $(ROWS)
+
+schema: .venv/installed
+	$(BIN)/python -m stvlib.studies.schema >workflow/schemas/config.schema.json
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stvlib needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -14,6 +14,7 @@ from stvlib._version import __version__
 from stvlib.errors import InputError, StvlibError
 
 _TEMPLATE = """\
+# yaml-language-server: $schema={schema}
 # Travelling waves of u_t + f(u)_x + L u_x = 0. Compute them with: stvlib run {name}
 studies:
   my_waves:
@@ -76,13 +77,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _init(path: Path) -> None:
     from stvlib.files import write_text
+    from stvlib.pipeline.layout import workflow_root
 
     if path.exists():
         raise InputError(
             f"{path} exists, and is left as it is. Name another: stvlib init other.yaml"
         )
     name = shlex.quote(" ".join(str(path).splitlines()))
-    write_text(path, _TEMPLATE.format(name=name))
+    schema = workflow_root() / "workflow" / "schemas" / "config.schema.json"
+    write_text(path, _TEMPLATE.format(name=name, schema=schema.as_uri()))
     print(f"Wrote {path}. Edit it, then: stvlib run {name}")
 
 

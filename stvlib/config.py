@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from stvlib import limits
 from stvlib.errors import InputError
-from stvlib.studies import keys
+from stvlib.studies import readers
 from stvlib.studies.reading import read_yaml
 from stvlib.studies.study import Case, Study, check_equations, read_study
 
@@ -40,9 +41,15 @@ def _studies_in(path: Path) -> dict[str, Any]:
         content = read_yaml(path)
         if not content:
             raise InputError("It is empty. `stvlib init` writes a study file to start from.")
-        return keys.fields(content, {"studies": (keys.mapping, keys.REQUIRED)})["studies"]
+        return readers.fields(content, {"studies": (readers.mapping, readers.REQUIRED)})["studies"]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+_TOP: readers.Fields = {
+    "studies": (readers.mapping, {}),
+    "study_file": (readers.Reader(str, {}), None),
+}
 
 
 def load_config(
@@ -52,30 +59,40 @@ def load_config(
 
     A study that has the name of one of the paper's and no equation changes that one.
     """
-    schema: dict[str, tuple[keys.Reader, Any]] = {
-        "studies": (keys.mapping, {}),
-        "study_file": (str, None),
-    }
-    with keys.under("--config"):
-        extra = keys.fields(overrides or {}, schema)
-    paths = [
-        *files,
-        *(
-            [Path(url2pathname(extra["study_file"].removeprefix("file:")))]
-            if extra["study_file"]
-            else []
-        ),
-    ]
+    with readers.under("--config"):
+        extra = readers.fields(overrides or {}, _TOP)
+    paths = [*files, *_study_file(extra)]
+    return _config(paper_file, paths or [paper_file], extra["studies"], is_paper=not paths)
+
+
+def module_config(paper_file: Path, passed: Mapping[str, Any]) -> Config:
+    """The studies that an importing workflow passes, alone; the paper's if it passes nothing."""
+    if not passed:
+        return load_config(paper_file)
+    with readers.under("The module's config"):
+        # Beside ours, it may have the importer's own keys.
+        ours = readers.fields({k: v for k, v in passed.items() if k in _TOP} or passed, _TOP)
+    return _config(paper_file, _study_file(ours), ours["studies"], is_paper=False)
+
+
+def _study_file(settings: Mapping[str, Any]) -> list[Path]:
+    if (name := settings["study_file"]) is None:
+        return []
+    return [Path(url2pathname(urlsplit(name).path) if name.startswith("file:") else name)]
+
+
+def _config(
+    paper_file: Path, paths: Sequence[Path], changes: Mapping[str, Any], is_paper: bool
+) -> Config:
     given: dict[str, Any] = {}
-    for path in paths or [paper_file]:
-        given = _merged(given, _studies_in(path))
-    given = _merged(given, extra["studies"])
+    for studies in [*map(_studies_in, paths), changes]:
+        given = _merged(given, studies)
     partial = [k for k, v in given.items() if isinstance(v, Mapping) and "equation" not in v]
-    if paths and partial:
+    if partial and not is_paper:
         paper = _studies_in(paper_file)
         given |= {name: _merged(paper.get(name), given[name]) for name in partial}
-    with keys.under("studies"):
-        return Config(_validated(given), is_paper=not paths)
+    with readers.under("studies"):
+        return Config(_validated(given), is_paper)
 
 
 def _validated(given: Mapping[str, Any]) -> dict[str, Study]:

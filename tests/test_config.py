@@ -1,12 +1,17 @@
+import json
 import math
 import re
 
+import jsonschema
 import pytest
+import yaml
 from commands import ROOT
 
 import stvlib
-from stvlib.config import load_config
+from stvlib.cli import main
+from stvlib.config import load_config, module_config
 from stvlib.pipeline import resources
+from stvlib.studies.schema import study_schema
 
 PAPER = ROOT / "config" / "config.yaml"
 CLEAN = """\
@@ -89,6 +94,64 @@ def test_sweeps_multiply_and_anchors_work(read):
     assert [case.name for case in studies["b"].cases] == ["b/tau_0.1", "b/tau_0.2"]
 
 
+def test_a_list_of_merges_means_what_it_does_in_yaml(read):
+    text = """studies:
+      a: &a {equation: kdv, wavelength: 1, max_height: 0.1}
+      b: &b {equation: whitham, wavelength: 2, boundary: mean}
+      c: {<<: [*a, *b], max_height: 0.3}"""
+    assert read(text) == read(json.dumps(yaml.safe_load(text)))
+    assert read(text)["c"].cases[0].branch["boundary"] == "mean"
+
+
+def test_a_singular_symbol_needs_zero_mean(read):
+    text = "studies: {s: {equation: {symbol: 1/k^2, flux: u^2}, wavelength: 1, boundary: mean}}"
+    assert read(text)
+    with pytest.raises(stvlib.InputError, match=r"studies.s.equation: .* zero mean"):
+        read(text.replace("mean", "const"))
+
+
+def test_a_module_takes_the_studies_that_it_is_passed(read):
+    passed = yaml.safe_load(CLEAN) | {"samples": "the importer's own"}
+    assert module_config(PAPER, passed).studies == read(CLEAN)
+    assert module_config(PAPER, {}).is_paper
+    with pytest.raises(stvlib.InputError, match="Did you mean 'studies'"):
+        module_config(PAPER, {"studeis": {}})
+
+
+SCHEMA = json.loads((ROOT / "workflow/schemas/config.schema.json").read_text())
+
+
+def test_the_schema_is_current_and_takes_our_files(tmp_path):
+    assert study_schema() == SCHEMA, "run: make schema"
+    main(["init", str(tmp_path / "s.yaml")])
+    for path in [tmp_path / "s.yaml", *(ROOT / "config").rglob("*.yaml")]:
+        jsonschema.validate(yaml.safe_load(path.read_text()), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("valid", "change"),
+    [(True, change) for change in """
+        boundary: MEAN; wavelength: [1, 2*pi]; equation: Benjamin-Ono; resolutions: [auto, 2^6]
+        max_height: null; stability: true; decay: "Off"; evolution: {waves: [last, 0.1]}
+        solitary: {height: 1}; solitary: {speed: 2, height: null}; parameters: {tau: [1, 2]}
+    """.strip().replace("\n", ";").split(";")]
+    + [(False, change) for change in """
+        boundary: meen; wavelength: -1; wavelenght: 1; equation: witham; resolutions: [4]
+        resolutions: 64.5; resolutions: [64, 64]; stability: maybe; stability: {height: 1}
+        solitary: {}; solitary: {speed: 2, height: 1}; wavelength: null; max_height: [1]
+        interaction: {speeds: [1], positions: [0, 1], time: 1}; parameters: {tau: {}}
+    """.strip().replace("\n", ";").split(";")],
+)  # fmt: skip
+def test_the_schema_and_the_reader_agree(read, valid, change):
+    study = {"studies": {"s": {"equation": "benjamin", "wavelength": 1} | yaml.safe_load(change)}}
+    assert jsonschema.Draft7Validator(SCHEMA).is_valid(study) == valid
+    if valid:
+        assert read(json.dumps(study))
+    else:
+        with pytest.raises(stvlib.InputError):
+            read(json.dumps(study))
+
+
 BOMB = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 20}]\n" for i in range(9))
 
 
@@ -135,6 +198,7 @@ BOMB = "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 20}]\n" fo
         ("  s:", "  $(touch x):", "not safe as a file name"),
         ("  s:", "  NUL:", "not safe as a file name"),
         ("  s:", "  S: {}\n  s:", "differ only in case"),
+        ("boundary: mean", "<<: [1, 2]", "Line 6: << takes a mapping"),
         ("[64]", "[64, 64]", "given twice"),
         ("[64]", "64.5", "whole number"),
         ("[64]", "1e9", "from 8 to 4194304"),

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../workflow/schemas/config.schema.json
 # An equation of your own, with its stability.
 studies:
   fifth_order:

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../workflow/schemas/config.schema.json
 # Nearly solitary internal waves: their decay, their evolution and a collision.
 studies:
   internal_waves:

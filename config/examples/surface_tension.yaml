@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../../workflow/schemas/config.schema.json
 # A list is a sweep: one job for each Bond number, gathered into one table and one figure.
 studies:
   surface_tension:

@@ -1,111 +1,56 @@
-"""The keys of a study: how each is read, and its default."""
+"""The keys of a study: how each is read, what it means, and its default."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
 from stvlib import limits
-from stvlib.equations import formula
-from stvlib.errors import InputError, suggest
+from stvlib.equations.catalogue import CATALOGUE
+from stvlib.errors import InputError
+from stvlib.studies.readers import (
+    REQUIRED,
+    Fields,
+    Reader,
+    either,
+    fields,
+    mapping,
+    number,
+    one_of,
+    positive,
+    record,
+    several,
+    swept,
+    switch,
+    text,
+    under,
+    whole,
+)
 
-Reader = Callable[[Any], Any]
-REQUIRED = object()
+__all__ = ["ANALYSES", "STUDY", "WAVE_NAMES", "option", "under"]
+
 WAVE_NAMES = ("turning_point", "max_l2", "max_variance", "branch_point", "terminal", "last")
-_SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_NODES = whole(limits.MIN_NODES, limits.MAX_NODES)
+_GRID = either(
+    lambda value: "auto" if text(value).lower() == "auto" else _NODES(value),
+    Reader(text, {"const": "auto"}),
+    _NODES,
+)
+_PARAMETERS = Reader(
+    lambda value: fields(value, dict.fromkeys(mapping(value), (swept(number), REQUIRED))),
+    {"type": "object", "additionalProperties": swept(number).schema},
+).about("Values of the other names in the formulas. A list is a sweep.")
+_NAME = Reader(text, one_of("equation", *CATALOGUE).schema)  # the catalogue checks it
+_EQUATION = record(
+    {
+        "name": (_NAME.about("An equation that `stvlib equations` lists."), None),
+        "symbol": (text.about("The multiplier of L, as a formula in k."), None),
+        "flux": (text.about("f, as a formula in u."), None),
+        "parameters": (_PARAMETERS, {}),
+    }
+)
 
 
-class KeyedError(InputError):
-    """An error that names the path of keys that led to it."""
-
-
-@contextmanager
-def under(key: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise KeyedError(f"{key}{'.' if isinstance(error, KeyedError) else ': '}{error}") from None
-
-
-def mapping(value: Any) -> dict[str, Any]:
-    if not isinstance(value, Mapping):
-        raise InputError("Expected indented lines of `key: value`, with a space after the colon.")
-    return {str(key): item for key, item in value.items()}
-
-
-def fields(value: Any, schema: Mapping[str, tuple[Reader, Any]]) -> dict[str, Any]:
-    given, result = mapping(value), {}
-    for key in given:
-        if key not in schema:
-            raise InputError(f"Unknown key {key!r}. {suggest(key, schema)}")
-    for key, (read, default) in schema.items():
-        absent = given.get(key) in (None, "null", "~")
-        if absent and default is REQUIRED:
-            raise InputError(f"The key {key!r} is missing. Add it.")
-        with under(key):
-            if given.get(key) == "":
-                raise InputError("It has no value. Give one, or remove the line.")
-            result[key] = default if absent else read(given[key])
-    return result
-
-
-def text(value: Any) -> str:
-    if isinstance(value, list | Mapping):
-        raise InputError("Expected one value, not a list or a mapping.")
-    return " ".join(str(value).split())
-
-
-def number(value: Any) -> float:
-    return float(formula.parse(text(value), {}))
-
-
-def positive(value: Any) -> float:
-    return limits.positive("It", number(value))
-
-
-def whole(least: int, most: int) -> Reader:
-    return lambda value: limits.whole("It", number(value), least, most)
-
-
-def one_of(what: str, *names: str) -> Reader:
-    return lambda value: limits.choice(what, text(value), names)
-
-
-def several(read: Reader, count: int | None = None, most: int = limits.MAX_JOBS) -> Reader:
-    """A list of distinct values. One value stands for a list of one."""
-
-    def read_all(value: Any) -> list[Any]:
-        items = value if isinstance(value, list) else [value]
-        if not 1 <= len(items) <= most or len(items) != (count or len(items)):
-            raise InputError(f"Expected {count or f'1 to {most}'} values, not {len(items)}.")
-        values = [read(item) for item in items]
-        if len(set(values)) < len(values):
-            raise InputError("A value is given twice. Remove one.")
-        return values
-
-    return read_all
-
-
-def swept(read: Reader) -> Reader:
-    """One value, or a list that asks for a sweep."""
-    return lambda value: several(read)(value) if isinstance(value, list) else read(value)
-
-
-def grid(value: Any) -> int | str:
-    if text(value).lower() == "auto":
-        return "auto"
-    return whole(limits.MIN_NODES, limits.MAX_NODES)(value)
-
-
-def parameters(value: Any) -> dict[str, Any]:
-    return fields(value, dict.fromkeys(mapping(value), (swept(number), REQUIRED)))
-
-
-def equation(value: Any) -> dict[str, Any]:
-    given = value if isinstance(value, Mapping) else {"name": value}
-    result = fields(
-        given,
-        dict.fromkeys(("name", "symbol", "flux"), (text, None)) | {"parameters": (parameters, {})},
-    )
+def _equation(value: Any) -> dict[str, Any]:
+    result = _EQUATION(value if isinstance(value, Mapping) else {"name": value})
     if {key for key in ("name", "symbol", "flux") if result[key]} not in (
         {"name"},
         {"symbol", "flux"},
@@ -114,73 +59,120 @@ def equation(value: Any) -> dict[str, Any]:
     return result
 
 
-def wave(value: Any) -> str | float:
+_WAVE_NAME = one_of("wave", *WAVE_NAMES)
+
+
+def _wave(value: Any) -> str | float:
     """An event's name, "last", or a height."""
     word = text(value)
-    is_name = word[:3].isalpha() and "(" not in word
-    return one_of("wave", *WAVE_NAMES)(word) if is_name else positive(word)
+    return _WAVE_NAME(word) if word[:3].isalpha() and "(" not in word else positive(word)
 
 
-def switch(value: Any) -> bool:
-    return _SWITCHES[one_of("switch", *_SWITCHES)(value)]
+def _tolerance(value: float) -> float:
+    if not 1e-12 <= value <= 0.01:
+        raise InputError("It must lie between 1e-12 and 0.01.")
+    return value
 
 
-def option(**schema: tuple[Reader, Any]) -> tuple[Reader, None]:
+def option(
+    about: str = "", exactly_one: tuple[str, ...] = (), **keys: tuple[Reader, Any]
+) -> tuple[Reader, None]:
     """An analysis that is off unless it is given as `true` or with its settings."""
+
+    def check(settings: dict[str, Any]) -> dict[str, Any]:
+        if exactly_one and sum(settings[key] is not None for key in exactly_one) != 1:
+            raise InputError(f"Give either {' or '.join(exactly_one)}.")
+        return settings
+
+    choices = [{"required": [k], "properties": {k: {"not": {"type": "null"}}}} for k in exactly_one]
+    settings = record(keys).then(check, **({"oneOf": choices} if choices else {}))
 
     def read(value: Any) -> dict[str, Any] | None:
         if isinstance(value, Mapping):
-            return fields(value, schema)
-        return fields({}, schema) if switch(value) else None
+            return settings(value)
+        return settings({}) if switch(value) else None
 
-    return read, None
-
-
-def _tolerance(value: Any) -> float:
-    if not 1e-12 <= (tolerance := number(value)) <= 0.01:
-        raise InputError("It must lie between 1e-12 and 0.01.")
-    return tolerance
+    return either(read, switch, settings).about(about), None
 
 
-_SOURCE = (grid, None)  # the grid of the branch to read; the study's finest by default
-_WAVES = (several(wave, most=12), ["last"])
+_SOURCE = (_GRID.about("The grid of the branch to read; by default the study's finest."), None)
+_WAVES = (
+    several(either(_wave, _WAVE_NAME, positive), most=12).about("Heights, events, or last."),
+    ["last"],
+)
+_PERIODS = positive.about("How many wavelengths the wave travels.")
 
 ANALYSES = {
-    "stability": option(resolution=_SOURCE),
-    "sidebands": option(resolution=_SOURCE, heights=(several(positive, most=1000), [])),
-    "decay": option(resolution=_SOURCE),
-    "evolution": option(resolution=_SOURCE, waves=_WAVES, periods=(positive, 3.0)),
+    "stability": option(
+        "Stability to perturbations of the wave's own period, along the branch.",
+        resolution=_SOURCE,
+        heights=(several(positive, most=100).about("Also these waves, each resolved."), []),
+    ),
+    "sidebands": option(
+        "Stability to perturbations of every period.",
+        resolution=_SOURCE,
+        heights=(several(positive, most=1000).about("The waves to test."), []),
+    ),
+    "decay": option("Exponential or polynomial decay of the coefficients.", resolution=_SOURCE),
+    "evolution": option(
+        "Evolve waves of the branch.", resolution=_SOURCE, waves=_WAVES, periods=(_PERIODS, 3.0)
+    ),
     "growth": option(
-        resolution=_SOURCE, waves=_WAVES, periods=(positive, 10.0), seed=(whole(0, 2**31 - 1), 0)
+        "A perturbation's growth rate, beside the eigenvalue.",
+        resolution=_SOURCE,
+        waves=_WAVES,
+        periods=(_PERIODS, 10.0),
+        seed=(whole(0, 2**31 - 1).about("Seeds the random perturbation."), 0),
     ),
     "interaction": option(
+        "A collision of two waves of the branch.",
+        ("speeds", "heights"),
         resolution=_SOURCE,
-        speeds=(several(number, 2), None),
-        heights=(several(positive, 2), None),
-        positions=(several(number, 2), REQUIRED),
-        time=(positive, REQUIRED),
-        snapshots=(whole(2, 10_000), 71),
-        tolerance=(_tolerance, 1e-6),
+        speeds=(several(number, 2).about("The two waves, by speed."), None),
+        heights=(several(positive, 2).about("The two waves, by height."), None),
+        positions=(several(number, 2).about("Where their crests start."), REQUIRED),
+        time=(positive.about("How long to evolve them."), REQUIRED),
+        snapshots=(whole(2, 10_000).about("How many times are stored."), 71),
+        tolerance=(number.then(_tolerance, minimum=1e-12, maximum=0.01), 1e-6),
     ),
-    "highest_wave": option(n=(whole(limits.MIN_NODES, limits.MAX_NODES), 2**16)),
+    "highest_wave": option("The wave with f'(crest) = c.", n=(_NODES.about("Nodes."), 2**16)),
     "solitary": option(
-        speed=(number, REQUIRED),
-        wavelength=(positive, None),
+        "A solitary wave, on a domain of its own.",
+        ("speed", "height"),
+        speed=(number, None),
+        height=(positive, None),
+        wavelength=(positive.about("The domain; by default as long as the tails need."), None),
         polarity=(one_of("polarity", "elevation", "depression"), None),
     ),
 }
 
-STUDY: dict[str, tuple[Reader, Any]] = {
-    "equation": (equation, REQUIRED),
-    "parameters": (parameters, {}),
-    "wavelength": (swept(positive), REQUIRED),
-    "boundary": (one_of("boundary", "const", "mean", "minimum"), "const"),
-    "level": (number, 0.0),
-    "resolutions": (several(grid, most=32), ["auto"]),
-    "max_height": (positive, None),
-    "max_steps": (whole(2, limits.MAX_STEPS), None),
-    "max_step": (positive, 0.05),
-    "branch_points": (several(whole(1, limits.MAX_PERIOD_MULTIPLE)), []),
-    "switch_depth": (whole(0, 10), 0),
+STUDY: Fields = {
+    "equation": (
+        either(_equation, _NAME, _EQUATION).about("A name, or the symbol and the flux."),
+        REQUIRED,
+    ),
+    "parameters": (_PARAMETERS, {}),
+    "wavelength": (swept(positive).about("The full period. A list is a sweep."), REQUIRED),
+    "boundary": (
+        one_of("boundary", "const", "mean", "minimum").about(
+            "What equals the level: the constant B, the mean, or the wave at half a wavelength."
+        ),
+        "const",
+    ),
+    "level": (number.about("See boundary."), 0.0),
+    "resolutions": (
+        several(_GRID, most=32).about("Cosine nodes on half the period; one branch for each."),
+        ["auto"],
+    ),
+    "max_height": (positive.about("End the branch at exactly this height."), None),
+    "max_steps": (whole(2, limits.MAX_STEPS).about("End it after this many waves."), None),
+    "max_step": (positive.about("The longest step, as a relative change of the wave."), 0.05),
+    "branch_points": (
+        several(whole(1, limits.MAX_PERIOD_MULTIPLE)).about(
+            "Search for branches with these multiples of the wavelength."
+        ),
+        [],
+    ),
+    "switch_depth": (whole(0, 10).about("Also compute the branches within so many switches."), 0),
     **ANALYSES,
 }

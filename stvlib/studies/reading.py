@@ -100,8 +100,12 @@ def _plain(node: yaml.Node, depth: int, count: "itertools.count[int]") -> Any:
         if key.value in own:
             raise InputError(f"{line}: duplicate key {key.value!r}. Remove or rename one.")
         content = _plain(value, depth + 1, count)
-        if key.value == "<<" and isinstance(content, dict):
-            inherited |= content
+        if key.value == "<<":
+            merged = content if isinstance(content, list) else [content]
+            if not all(isinstance(item, dict) for item in merged):
+                raise InputError(f"{line}: << takes a mapping, such as *name, or a list of them.")
+            for item in reversed(merged):  # in a list, the earlier wins
+                inherited |= item
         else:
             own[key.value] = content
     return inherited | own

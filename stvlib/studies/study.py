@@ -10,10 +10,14 @@ import numpy as np
 
 from stvlib import limits
 from stvlib.equations import catalogue
-from stvlib.equations.equation import Equation, dispersion_scale, short_wave_speed
+from stvlib.equations.equation import Equation, dispersion_scale, short_wave_speed, symbol_on_modes
 from stvlib.errors import InputError
 from stvlib.studies import keys
+from stvlib.studies.readers import fields
+from stvlib.waves.boundary import read_boundary
+from stvlib.waves.problem import check_boundary
 
+NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 _RESERVED = re.compile(r"paper|con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _BRANCH_KEYS = ("boundary", "level", "max_height", "max_steps", "max_step", "branch_points")
 
@@ -53,32 +57,24 @@ class Study:
 
 
 def read_study(name: str, given: Any) -> Study:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", name) or _RESERVED.fullmatch(name):
+    if not re.fullmatch(NAME, name) or _RESERVED.fullmatch(name):
         raise InputError(
             f"The study name {name!r} is not safe as a file name, or is reserved. Use up to 64 "
             "letters, digits, - and _, as in 'my_waves'."
         )
     with keys.under(name):
-        settings = keys.fields(given, keys.STUDY)
+        settings = fields(given, keys.STUDY)
         resolutions = sorted(settings["resolutions"], key=lambda n: math.inf if n == "auto" else n)
         analyses = {key: settings[key] for key in keys.ANALYSES if settings[key] is not None}
-        for key, options in analyses.items():
-            with keys.under(key):
-                _complete(key, options, resolutions)
+        for options in analyses.values():
+            if "resolution" in options:
+                options["resolution"] = options["resolution"] or resolutions[-1]
         if settings["switch_depth"] and not settings["branch_points"]:
             settings["branch_points"] = [1]
         with keys.under("max_steps"):
             largest = max(n for n in [0, *resolutions] if n != "auto")
             limits.check_stored_values(settings["max_steps"] or 0, largest, "Lower it or N.")
         return Study(name, _cases(name, settings), resolutions, analyses, settings["switch_depth"])
-
-
-def _complete(analysis: str, options: dict[str, Any], resolutions: list[Any]) -> None:
-    if "resolution" in options:
-        options["resolution"] = options["resolution"] or resolutions[-1]
-
-    if analysis == "interaction" and (options["speeds"] is None) == (options["heights"] is None):
-        raise InputError("Give the two waves by either speeds or heights.")
 
 
 def _cases(name: str, settings: dict[str, Any]) -> list[Case]:
@@ -123,7 +119,9 @@ def check_equations(study: Study) -> None:
     for case in study.cases:
         with keys.under(case.name), keys.under("equation"):
             equation = Equation(**case.equation)
-            dispersion_scale(equation.symbol(2 * np.pi / case.branch["wavelength"] * modes))
+            check_boundary(equation, read_boundary(case.branch["boundary"], case.branch["level"]))
+            wavenumbers = 2 * np.pi / case.branch["wavelength"] * modes
+            dispersion_scale(symbol_on_modes(equation, wavenumbers))
             if "highest_wave" in study.analyses and short_wave_speed(equation) is None:
                 raise InputError(
                     "Its symbol grows, so it has no highest wave. Remove highest_wave."
