@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from stvlib.equations import formula, sampled, symbolic
 from stvlib.equations.parts import Flux, Function, Symbol
+from stvlib.equations.typeset import typeset
 from stvlib.errors import InputError
 
 _CALLABLE = "<callable "
@@ -68,6 +69,9 @@ class Equation:
     def __repr__(self) -> str:
         symbol, flux, _ = _key(self._attributes)
         return f"Equation(symbol={symbol!r}, flux={flux!r}, parameters={self.parameters})"
+
+    def _repr_latex_(self) -> str:
+        return typeset(*self._given, self.parameters)
 
     def symbol(self, k: ArrayLike) -> Any:
         """The symbol at |k|, with its limit at k = 0 unless a function returns another value."""
