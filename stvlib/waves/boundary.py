@@ -3,7 +3,6 @@
 A state is the vector (c, B, a_0, ..., a_{n-1}), with the coefficients of `numerics.cosine`.
 """
 
-import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -13,6 +12,7 @@ import numpy as np
 from stvlib import limits
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
+from stvlib.waves.fingerprint import fingerprint
 
 SPEED, CONSTANT, MEAN = 0, 1, 2
 MODES = slice(MEAN, None)
@@ -75,10 +75,18 @@ class UserBoundary:
                 f"(profile, speed, integration_constant) -> residual; not {given!r}."
             )
         self.given = given
-        self.name = f"<user {uuid.uuid4().hex[:12]}>"
-        _USER_BOUNDARIES[self.name] = self
+        self._nodes = 32  # of the grid last used: a condition may be written for one grid only
+
+    @property
+    def name(self) -> str:
+        """What a file holds in place of the function. It finds it again in this process."""
+        function = getattr(self.given, "enforce", self.given)
+        name = f"<user {fingerprint(function, self.residual, self._nodes)}>"
+        _USER_BOUNDARIES[name] = self
+        return name
 
     def residual(self, speed: float, constant: float, profile: Array) -> float:
+        self._nodes = len(profile)
         if not hasattr(self.given, "enforce"):
             value = self.given(profile, speed, constant)
         elif getattr(self.given, "variables_num", lambda: 1)() == 0:
