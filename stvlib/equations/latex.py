@@ -114,7 +114,7 @@ class _Rewriter:
             self.tokens.pop()
             return f"{function}(|{self.until('|')}|){power}"
         # \tanh 2kh takes the whole product, up to a sign or the next function.
-        factors = []
+        factors: list[str] = []
         while re.fullmatch(r"[\w.^]+", self.ahead) and (
             self.ahead not in self.functions or not factors
         ):
