@@ -1,4 +1,4 @@
-"""The highest wave beyond the grid's accuracy, with its singularity built into the basis.
+"""The highest wave with its singularity built into the basis: a check on the graded mesh.
 
 If the symbol is alpha(inf) + A k^-r at large k, with 0 < r < 1, the crest expands in |x|^r,
 |x|^(r + p) and so on. The Clausen function sum_l cos(l t)/l^s has a |t|^(s - 1) crest, and
@@ -89,6 +89,11 @@ def highest_limit(
         [*(scale * zeta(s + r) + remainder @ ell**-s for s in orders), *excess[:modes]]
     )
     weight, long_wave = t ** (-2 * r), problem.symbol[0] - limit
+    held_gradient = {
+        "const": image_at_crest - long_wave * at_crest,
+        "mean": -at_crest,
+        "minimum": basis[-1],
+    }[problem.boundary.name]
     gauss, gauss_weights = np.polynomial.legendre.leggauss(12)
 
     def equations(unknowns: Array) -> Array:
@@ -108,10 +113,10 @@ def highest_limit(
     unknowns[0], unknowns[1:][first] = top, np.linalg.lstsq(basis[:, first], drops)[0]
     step = 1e-5 * abs(drops[-1])
     for _ in range(10):
-        nudges = step * np.eye(len(unknowns))
-        jacobian = np.array([equations(unknowns + e) - equations(unknowns - e) for e in nudges]).T
-        jacobian /= 2 * step
-        # The basis is nearly dependent, so its block must be exact.
+        jacobian = np.empty((len(t) + 1, len(unknowns)))
+        nudge = step * np.eye(1, len(unknowns))[0]
+        jacobian[:, 0] = (equations(unknowns + nudge) - equations(unknowns - nudge)) / (2 * step)
+        jacobian[-1, 1:] = held_gradient
         gain = slope(unknowns[0] + basis @ unknowns[1:]) - slope(unknowns[0])
         jacobian[:-1, 1:] = weight[:, None] * (gain[:, None] * basis + image)
         if not np.isfinite(jacobian).all():
