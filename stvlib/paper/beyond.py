@@ -1,7 +1,16 @@
 """Results that go past the paper."""
 
+import math
+
 from stvlib.numerics import cosine
 from stvlib.paper.claim import Claim, Results, Section, count_crests
+
+
+def _bound(error: float) -> str:
+    """Rounded up to a power of ten, so that it still holds and is the same on any processor."""
+    if not math.isfinite(error):
+        return "(error unknown)"
+    return f"(error under {10.0 ** math.ceil(math.log10(error)):.0e})"
 
 
 def _highest(results: Results) -> Section:
@@ -11,13 +20,27 @@ def _highest(results: Results) -> Section:
     claims = [
         Claim(
             f"highest_{name}",
-            f"Highest Whitham wave: {wave[name].long_name} "
-            f"(estimated error {float(wave[f'{name}_error']):.0e})",
+            f"Highest Whitham wave: {wave[name].long_name} {_bound(float(wave[f'{name}_error']))}",
             float(wave[name]),
         )
         for name in names
     ]
     return Section("Past the paper: the highest wave", ["whitham/highest_wave"], claims)
+
+
+def _highest_solitary(results: Results) -> Section:
+    wave = results["paper/highest_solitary"]
+    claims = [
+        Claim(
+            f"highest_solitary_{method}{name}",
+            f"Highest solitary Whitham wave: {wave[method + name].long_name} "
+            + _bound(float(wave[f"{name}_error"])),
+            float(wave[method + name]),
+        )
+        for name in ("speed", "height")
+        for method in ("", "clausen_")
+    ]
+    return Section("Past the paper: the highest solitary wave", [], claims)
 
 
 def _sidebands(results: Results) -> Section:

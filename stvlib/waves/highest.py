@@ -13,7 +13,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
 from stvlib.progress import progress
 from stvlib.waves import branch, crest, graded, grids
-from stvlib.waves.boundary import MEAN, MODES, SPEED, Const, Mean, UserBoundary
+from stvlib.waves.boundary import MEAN, MODES, SPEED, Mean, UserBoundary
 from stvlib.waves.conditions import Terminal
 from stvlib.waves.dataset import wave_dataset
 from stvlib.waves.problem import SteadyProblem
