@@ -172,6 +172,14 @@ def test_an_odd_flux_is_singular_at_crest_and_trough():
     assert abs(wave.speed - wave.limit_speed) < 1e-5
 
 
+def test_a_singular_trough_held_at_its_level():
+    wave = stvlib.highest_wave(
+        stvlib.Equation("-sqrt(tanh(k)/k)", "u^2"), 3, 512, "minimum", level=0.2
+    )
+    assert_covered(wave, limit_speed=0.4, speed=0.4)
+    assert wave.speed_error < 1e-9
+
+
 def test_a_condition_on_the_nodes_has_a_law_but_no_limit():
     wave = stvlib.highest_wave(bessel(0.9), 2 * np.pi, 1024, lambda profile, speed, b: b)
     assert_covered(wave, crest_exponent=0.9, crest_constant=cusp_constant(0.9))

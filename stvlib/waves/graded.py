@@ -28,15 +28,23 @@ _ORDERS = (14, 16, 18, 20, 22)  # of the polynomials, on one mesh after another
 _AGREEMENT = 1e-10  # of two meshes, at which no third is tried
 _MAX_PIECES = 48
 _LAST_STEP = 1e-7  # of Newton's method: its square is round-off
-_TO_POWERS = np.array([cosine.resized(chebyshev.cheb2poly(row), 12) for row in np.eye(12)]).T
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly(np.eye(12)[i]), (0, 11 - i)) for i in range(12)]
+).T
 
 
 class _Equations:
     """The equation at the nodes, as a logarithm of its two sides' ratio, and the boundary's."""
 
     def __init__(
-        self, problem: SteadyProblem, boundary: Boundary, kernel: Kernel, guess: Crest
+        self,
+        problem: SteadyProblem,
+        boundary: Boundary,
+        at_trough: bool,
+        kernel: Kernel,
+        guess: Crest,
     ) -> None:
+        self.at_trough = at_trough
         self.problem, self.boundary, self.guess = problem, boundary, guess
         mesh, self.height = guess.mesh, guess.height
         t, self.weights = mesh.nodes()
@@ -57,7 +65,7 @@ class _Equations:
         if guess.twin is not None:
             mirrored = weights * y * kernel.second_difference(x, np.pi - y)
             self.kernel -= mirrored
-            self.from_twin = np.bincount(self.target, mirrored.sum(axis=1))
+            self.from_twin += np.bincount(self.target, mirrored.sum(axis=1))
 
     def _bend(self, top: float, u: Array) -> tuple[Array, Array]:
         """The left side over u^2, and its logarithm's derivative in log u."""
@@ -82,10 +90,11 @@ class _Equations:
         if twin is not None:
             return top - sign * at_end - twin, 0 * u, -sign
         if self.boundary.name == "minimum":
-            return top - sign * at_end - self.boundary.level, 0 * u, -sign
+            per_end = 0.0 if self.at_trough else -sign
+            return top + per_end * at_end - self.boundary.level, 0 * u, per_end
         phi, mean = top - sign * u, self.weights / np.pi
         if self.boundary.name == "mean":
-            return top - sign * mean @ u - self.boundary.level, -sign * mean, 0.0
+            return top - sign * float(mean @ u) - self.boundary.level, -sign * mean, 0.0
         linear = self.problem.symbol[0] - speed(self.problem, top)
         constant = mean @ (equation.flux(phi) + linear * phi)
         gradient = -sign * mean * (equation.flux_derivative(phi) + linear)
@@ -203,7 +212,7 @@ def solve(
         for order, reach in zip(_ORDERS, itertools.count(11.5, 1.0)):
             guess = _refined(found[-1], order) if found else _from_grid(problem, state, at_trough)
             kernel = Kernel(lambda modes: excess(problem.wavenumber * modes), reach)
-            equations = _Equations(problem, boundary, kernel, guess)
+            equations = _Equations(problem, boundary, at_trough, kernel, guess)
             start = guess.coefficients if found else equations.relax(guess.coefficients)
             found.append(equations.solve(start))
             change = abs(found[-1].top - guess.top) + abs(found[-1].height - guess.height)

@@ -22,7 +22,7 @@ from stvlib.waves.wave import search
 _LEVELS_COMPARED = 4
 _COARSEST = 128  # nodes for each width of the wave
 _CREST_NODES = 16  # these follow the grid's scale, and the others the wave's
-_ROUND_OFF = 5e-12  # of the graded mesh's kernel, relative
+_ROUND_OFF = 5e-12  # of the graded mesh's limits, for a corner; a sharper crest has more
 _TITLES = {
     "speed": "speed",
     "height": "height",
@@ -206,7 +206,7 @@ def _from_graded_mesh(
     # Either number can agree on two meshes by chance, so both count in each error.
     change = abs(speed - other) / speed_scale + abs(1 - coarse.height / fine.height)
     for name, value, scale in (("speed", speed, speed_scale), ("height", fine.height, fine.height)):
-        error = (change + _ROUND_OFF) * scale + 1e-14 * abs(value)
+        error = (2 * change + _ROUND_OFF / law.exponent) * scale + 1e-14 * abs(value)
         values |= {f"limit_{name}": value, f"limit_{name}_error": error}
         values[f"{name}_error"] = 2 * abs(float(wave[name]) - value) + error
     values["limit_crest_constant"] = law.constant

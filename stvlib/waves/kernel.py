@@ -13,28 +13,12 @@ from scipy.interpolate import PPoly
 from scipy.special import erfc
 
 from stvlib.equations.equation import Equation
-from stvlib.errors import InputError
 from stvlib.numerics import Array
+from stvlib.waves.linear_speeds import symbol_while_finite
 
 SHORTEST = 1e-130  # its square, and that of its inverse, are still floats
 _SUMMED_MODES = 96  # higher modes are smooth enough in l to be integrated over
 _FAR = 100  # beyond this ratio y/x a second difference cancels, and K'' takes its place
-
-
-def symbol_while_finite(equation: Equation, k: Array) -> Array:
-    """The symbol on as many of the rising `k` as it can be evaluated on, and at least to 10.
-
-    Formulas with sinh or exp overflow long before the last wavenumbers matter.
-    """
-    good, bad, count = int(np.searchsorted(k, 10)), len(k) + 1, len(k)
-    while bad > good + 1:
-        try:
-            equation.symbol(k[:count])
-            good = count
-        except InputError:
-            bad = count
-        count = (good + bad) // 2
-    return equation.symbol(k[:good])
 
 
 def short_wave_excess(equation: Equation, limit: float) -> Callable[[Array], Array]:
@@ -42,7 +26,7 @@ def short_wave_excess(equation: Equation, limit: float) -> Callable[[Array], Arr
 
     Further out the difference would cancel, or the formula overflow.
     """
-    rungs = 2.0 ** np.arange(-10, 500)
+    rungs = np.exp2(np.arange(-10.0, 500))
     values = symbol_while_finite(equation, rungs) - limit
     end, at_end, order = rungs[len(values) - 1], 0.0, 0.0
     values = np.trim_zeros(np.where(np.abs(values) < 1e-290, 0, values), "b")
@@ -92,7 +76,8 @@ class Kernel:
         def wavelet(phase: Array) -> Array:
             return -phase * np.sin(phase) * _step_down(phase, reach) / np.pi
 
-        step = 0.36 / reach  # the wavelet's fastest oscillation then aliases to nothing
+        # The wavelet's fastest oscillation then aliases to nothing, and multiples are exact.
+        step = round(370 / reach) / 1024
         t = np.arange(math.floor(math.log(SHORTEST) / step) - 8, math.log(np.pi) / step + 7) * step
         z, low = np.exp(t), np.arange(1.0, _SUMMED_MODES + 1)
         summed = excess(low) * _step_down(low, _SUMMED_MODES / 12)

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
 from stvlib.numerics import Array
 from stvlib.waves.kernel import SHORTEST
+
+Indices = NDArray[np.intp]
 
 # Distances in log x from the kernel's singularity, between which Gauss's rule is applied.
 RINGS = np.exp([-16, -11.5, -7.5, -4.5, -2.5, -1, 0, 1, 2, 3, 4, 5, 6])
@@ -27,19 +30,19 @@ class Mesh:
         t = self.breaks[:-1, None] + half * (points + 1)
         return t.ravel(), (half * weights * np.exp(t)).ravel()
 
-    def piece(self, t: Array) -> Array:
+    def piece(self, t: Array) -> Indices:
         return np.searchsorted(self.breaks[1:-1], t)
 
-    def basis(self, t: Array, piece: Array) -> Array:
+    def basis(self, t: Array, piece: Indices) -> Array:
         """The polynomials of `piece` at t. Inside the innermost one they go on straight."""
         local = 2 * (t - self.breaks[piece]) / np.diff(self.breaks)[piece] - 1
         rows = legendre.legvander(np.maximum(local, -1), self.order - 1)
         rows[..., 1] = local
-        return rows
+        return np.asarray(rows, dtype=float)
 
     def fit(self, values: Array) -> Array:
         at_nodes = legendre.legvander(legendre.leggauss(self.order)[0], self.order - 1)
-        return np.linalg.solve(at_nodes, values.reshape(-1, self.order).T).T
+        return np.asarray(np.linalg.solve(at_nodes, values.reshape(-1, self.order).T).T, float)
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ class Crest:
         return math.exp(values[best])
 
 
-def quadrature(mesh: Mesh, t: Array) -> tuple[Array, Array, Array]:
+def quadrature(mesh: Mesh, t: Array) -> tuple[Indices, Array, Array]:
     """Intervals that each lie in one piece: their node, and offsets from it and weights in log y.
 
     Gauss's rule is applied in the offset's logarithm. The gap round the node is a single point.
