@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import least_squares
+from scipy.optimize import isotonic_regression, least_squares
 
 from stvlib import datasets, limits
-from stvlib.errors import InputError
+from stvlib.errors import InputError, StvlibError
 from stvlib.numerics import Array, cosine
 from stvlib.waves.dataset import provenance
+from stvlib.waves.wave import refine
 
 NOISE = 1e-12  # relative to the largest coefficient
 MIN_MODES = 6
@@ -66,9 +67,10 @@ def _fit(
     return best, float(np.linalg.norm(fit.fun) * (1 if scale == "log" else sizes.max()))
 
 
-def _usable_modes(sizes: Array, window: tuple[int, int] | None) -> Any:
+def _usable_modes(sizes: Array, window: tuple[int, int] | None, resolved: bool) -> Any:
     """Modes above round-off, below the aliased tail, and not zero by symmetry."""
-    first, last = 1, len(sizes) // 4
+    # On a grid that resolves it, the wave and not the grid decides where the window ends.
+    first, last = 1, len(sizes) * (3 if resolved else 1) // 4
     if window is not None:
         if np.shape(window) != (2,):
             raise InputError("window must be (first mode, last mode), as in (1, 64).")
@@ -81,9 +83,36 @@ def _usable_modes(sizes: Array, window: tuple[int, int] | None) -> Any:
             f"Only {len(modes)} of the modes {first} to {last} stand above round-off; a fit needs "
             f"{MIN_MODES}. Take a higher wave, a larger n or another window."
         )
-    if len(modes) > _MAX_FITTED:
-        modes = modes[np.unique(np.geomspace(1, len(modes), _MAX_FITTED).astype(int)) - 1]
     return modes
+
+
+def _envelope(modes: Any, coefficients: Array) -> Array:
+    """The sizes of the coefficients; or, if they oscillate, their concave hull on log-log axes.
+
+    Singularities off the crest's axis make the signs change, and the dips then say nothing of
+    the decay. Both models are concave on these axes, so the hull favours neither.
+    """
+    sizes, flips = np.abs(coefficients), np.diff(np.sign(coefficients[modes])) != 0
+    if (flips.all() or not flips.any()) and (np.diff(sizes[modes]) < 0).all():
+        return sizes[modes]
+    # The hull looks a little past the window, which may end in a dip.
+    beyond = np.arange(modes[-1] + 1, min(5 * modes[-1] // 4 + 1, len(sizes)))
+    seen = np.append(modes, beyond[sizes[beyond] > 1e-2 * NOISE * sizes.max()])
+    x, y = np.log(seen), np.log(sizes[seen])
+    slopes = isotonic_regression(np.diff(y) / np.diff(x), weights=np.diff(x), increasing=False).x
+    return np.exp(np.cumsum(np.append(y[0], slopes * np.diff(x))))[: len(modes)]
+
+
+def _down_to_noise(wave: xr.Dataset) -> Array:
+    """A resolved wave's coefficients, from a finer grid if they outlast its own."""
+    while True:
+        coefficients = cosine.to_coefficients(wave.profile.values)
+        if cosine.tail(coefficients) <= NOISE or len(coefficients) > _MAX_FITTED * 2:
+            return coefficients
+        try:
+            wave = refine(wave, 4 * len(coefficients))
+        except StvlibError:  # bare samples, or an equation that is not at hand
+            return coefficients
 
 
 def fit_decay(
@@ -93,7 +122,8 @@ def fit_decay(
 
     Args:
         wave: a wave, phi = sum_l A_l cos(2 pi l x/wavelength).
-        window: the first and last mode l; by default the lowest quarter, where aliasing is slight.
+        window: the first and last mode l. By default, every mode above round-off if the wave
+            is resolved, so that the grid does not matter; else the lowest quarter of the modes.
         scale: least squares on the coefficients' logarithms ("log") or on themselves ("linear").
 
     Returns:
@@ -101,9 +131,18 @@ def fit_decay(
         and `verdict`: "exponential", "polynomial", or "undecided" if the AICs differ by under 2.
     """
     wave, scale = datasets.require_wave(wave), limits.choice("scale", scale, ("log", "linear"))
-    every = 2 * np.abs(cosine.to_coefficients(wave.profile.values))
-    modes = _usable_modes(every, window)
-    k, sizes = modes.astype(float), every[modes]
+    every = 2 * cosine.to_coefficients(wave.profile.values)
+    resolved = bool(wave.get("resolved", cosine.tail(every) <= datasets.RESOLVED_TAIL))
+    if resolved and window is None:
+        every = 2 * _down_to_noise(wave)
+    modes = _usable_modes(np.abs(every), window, resolved)
+    sizes = _envelope(modes, every) if window is None else np.abs(every[modes])
+    if len(modes) > _MAX_FITTED:
+        # A power law shows on a logarithmic axis; an exponential tail only on a linear one.
+        spaced = np.linspace if resolved and window is None else np.geomspace
+        kept = np.unique(spaced(1, len(modes), _MAX_FITTED).astype(int)) - 1
+        modes, sizes = modes[kept], sizes[kept]
+    k = modes.astype(float)
     drop = max(np.log(sizes[0] / sizes[-1]), 1e-3)
     starts = [[0, math.log(drop / (k[-1] ** n - k[0] ** n)), n] for n in np.geomspace(0.05, 3, 30)]
     nu, nu_norm = _fit(
@@ -130,7 +169,7 @@ def fit_decay(
             "residual_norm": ("model", norms, "2-norm of the misfit, on the scale of the fit"),
             "aic": ("model", aic, "Akaike information criterion"),
             "verdict": ((), verdict, "the model with the lower AIC"),
-            "coefficient": ("mode", sizes, "size of the cosine coefficient"),
+            "coefficient": ("mode", np.abs(every[modes]), "size of the cosine coefficient"),
             "fitted": (("model", "mode"), fitted, "fitted size of the cosine coefficient"),
         },
         {
@@ -146,7 +185,7 @@ def branch_decay(branch: xr.Dataset) -> xr.Dataset:
     count = datasets.require_branch(branch).sizes["step"]
     aic, norms = np.full((2, count, 2), np.nan)
     parameters, verdicts = np.full((count, 2, _PARAMETERS), np.nan), [""] * count
-    modes = np.arange(1, min(branch.sizes["x"] // 4, 1024) + 1, dtype=np.int32)
+    modes = np.arange(1, min(3 * branch.sizes["x"] // 4, 1024) + 1, dtype=np.int32)
     sizes, fitted = np.full((count, len(modes)), np.nan), np.full((count, 2, len(modes)), np.nan)
     for step in range(count):
         try:
