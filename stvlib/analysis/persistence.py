@@ -127,7 +127,7 @@ def perturbation_growth(
     predicted = [float(spectrum(wave).growth_rate[0]) for wave in waves]
     times, distances, measured = [], [], []
     for wave, rate in zip(waves, predicted, strict=True):
-        linear_until = math.log(_LINEAR_UP_TO / PERTURBATION) / rate if rate else math.inf
+        linear_until = math.log(_LINEAR_UP_TO / PERTURBATION) / rate if rate > 0 else math.inf
         span = np.linspace(0, min(periods * _travel_time(wave), linear_until), 121)
         u0 = fourier.to_samples(_perturbed(modes_of(wave), seed), points)
         run = evolve(equation, u0, branch.wavelength, span, tolerance=PERTURBATION)

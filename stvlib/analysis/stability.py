@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import warnings
 from collections.abc import Sequence
 
@@ -11,21 +12,21 @@ from scipy.optimize import brentq
 
 from stvlib import datasets
 from stvlib.analysis import spectra
-from stvlib.analysis.linearised import Linearised
-from stvlib.equations.equation import Equation, from_attributes
+from stvlib.analysis.hill.findings import examine
+from stvlib.analysis.hill.verdict import Checked
+from stvlib.equations.equation import Equation, from_attributes, symbol_on_modes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
-from stvlib.waves.dataset import provenance, restore
-from stvlib.waves.wave import compute_wave, pick, wave_between
-
-BRANCH_MODES = 240
+from stvlib.progress import progress
+from stvlib.waves.dataset import provenance
+from stvlib.waves.wave import compute_wave, pick, refine, wave_between
 
 
 def functionals(branch: xr.Dataset) -> tuple[Array, Array]:
     """V, the integral of phi^2/2, and E, that of F(phi) + phi L phi/2, over one period."""
     equation, period = from_attributes(branch.attrs), branch.attrs["wavelength"]
     profiles = branch.profile.values
-    symbol = equation.symbol(2 * np.pi / period * np.arange(branch.sizes["x"]))
+    symbol = symbol_on_modes(equation, 2 * np.pi / period * np.arange(branch.sizes["x"]))
     linear = cosine.to_values(symbol * cosine.to_coefficients(profiles))
     density = equation.flux_primitive(profiles) + profiles * linear / 2
     return period * (profiles**2).mean(axis=1) / 2, period * density.mean(axis=1)
@@ -38,23 +39,32 @@ def _convexity(branch: xr.Dataset, momentum: Array) -> Array:
     return np.where(np.isin(branch.event.values, ["turning_point", "max_l2"]), 0, signs)
 
 
-def _margin(wave: xr.Dataset, modes: int) -> float:
-    """Positive if unstable, and smooth through the collision of two eigenvalues."""
-    operator = Linearised(*restore(wave), modes)
-    values = operator.moving_eigenvalues()
-    if values.real.max() > 0:
-        return float(values.real.max() ** 2)
-    return -(float(np.diff(np.sort(values.imag)).min() / 2) ** 2)
+def _coperiodic(wave: xr.Dataset) -> Checked | None:
+    found = examine(wave, np.zeros(1))
+    return None if found is None else found.results[0]
 
 
-def _inversion(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset | None:
-    modes = max(spectra.first_size(*restore(wave), BRANCH_MODES) for wave in (first, second))
+def _margin(wave: xr.Dataset, count: int) -> float:
+    """Positive if `count` eigenvalues grow, and smooth through the collision that adds the last."""
+    if (result := _coperiodic(wave)) is None:
+        return math.nan
+    values, kinds, *_ = result.spectrum
+    growth = np.sort(values.imag)[::-1]
+    if growth[count - 1] > 0:
+        return float(growth[count - 1] ** 2)
+    real = values.imag == 0
+    gaps = np.diff(values.real[real])[np.diff(kinds[real]) != 0]
+    return -(float(gaps.min() / 2) ** 2)
+
+
+def _inversion(first: xr.Dataset, second: xr.Dataset, count: int = 1) -> xr.Dataset | None:
+    """The wave between these two at which the `count`-th eigenvalue starts or stops growing."""
 
     @functools.cache
     def margin(share: float) -> float:
-        return _margin(wave_between(first, second, share), modes)
+        return _margin(wave_between(first, second, share), count)
 
-    if margin(0.0) * margin(1.0) > 0:
+    if not margin(0.0) * margin(1.0) <= 0:
         warn(
             f"Stability changes between the heights {float(first.height):.7g} and "
             f"{float(second.height):.7g}, but too faintly to be located. See growth_rate there.",
@@ -64,20 +74,66 @@ def _inversion(first: xr.Dataset, second: xr.Dataset) -> xr.Dataset | None:
     return wave_between(first, second, brentq(margin, 0.0, 1.0, xtol=1e-6))
 
 
-def branch_stability(branch: xr.Dataset) -> xr.Dataset:
+def _rates(waves: Sequence[xr.Dataset | None]) -> Array:
+    """Rows: the growth rate, its error, the next rate, and how many eigenvalues grow."""
+    table = np.full((4, len(waves)), np.nan)
+    with progress("Spectra", total=len(waves)) as report:
+        for i, wave in enumerate(waves):
+            if wave is not None and (result := _coperiodic(wave)):
+                table[:2, i] = result.growth_rate, result.bound
+                if not math.isnan(result.growth_rate):
+                    table[2:, i] = result.rates[1:].max(initial=0.0), len(result.rates)
+            report(i + 1)
+    unknown = [
+        w for w, rate in zip(waves, table[0], strict=True) if w is not None and np.isnan(rate)
+    ]
+    if unknown:
+        warn(
+            f"The growth rate of {len(unknown)} waves, the first of height "
+            f"{float(unknown[0].height):.7g}, is undetermined. stvlib.spectrum says why.",
+            ResolutionWarning,
+        )
+    return table
+
+
+def _refined(branch: xr.Dataset, height: float) -> xr.Dataset:
+    """The branch's wave of this height, on a grid that resolves it if there is one."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResolutionWarning)
+        return refine(pick(branch, "height", height))
+
+
+def _steep(branch: xr.Dataset, heights: Sequence[float]) -> datasets.Variables:
+    """Waves of given heights, and where a second eigenvalue starts to grow among them."""
+    waves = [_refined(branch, height) for height in sorted(heights)]
+    growth, error, second, counts = _rates(waves)
+    columns = {
+        "height": ([wave.height for wave in waves], "height of a refined wave"),
+        "speed": ([wave.speed for wave in waves], "its speed"),
+        "growth_rate": (growth, "its growth rate"),
+        "growth_rate_error": (error, "the error of that rate"),
+        "second_growth_rate": (second, "its second growth rate"),
+    }
+    variables = {f"steep_{k}": ("steep", np.array(v), title) for k, (v, title) in columns.items()}
+    for i in np.flatnonzero((counts[:-1] == 1) & (counts[1:] > 1))[:1]:
+        onset = brentq(
+            lambda height: _margin(_refined(branch, height), 2),
+            *(float(wave.height) for wave in waves[i : i + 2]),
+            rtol=1e-7,
+        )
+        title = "height at which a second eigenvalue starts to grow"
+        return variables | {"second_onset_height": ((), onset, title)}
+    return variables
+
+
+def branch_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Dataset:
     """Growth rates for perturbations of the waves' own period, and where they set in or end.
 
-    Under-resolved waves get NaN: their spectra would be those of the grid.
+    Rows that their grid does not resolve get NaN. `heights` adds waves on grids of their own.
     """
-    count = datasets.require_branch(branch).sizes["step"]
-    growth, error = np.full((2, count), np.nan)
-    for step in np.flatnonzero(branch.resolved.values):
-        problem, state = restore(branch.isel(step=step))
-        modes = spectra.first_size(problem, state, BRANCH_MODES)
-        _, _, growth[step], error[step] = spectra.compare(
-            *spectra.operators(problem, state, modes), 0.0
-        )
-    growth[error > np.maximum(growth, 1e-5)] = np.nan
+    resolved = datasets.require_branch(branch).resolved.values
+    rows = [branch.isel(step=i) if known else None for i, known in enumerate(resolved)]
+    growth, error, second, _ = _rates(rows)
     # Event rows are left out of the brackets, so that an inversion owes nothing to them.
     plain = np.flatnonzero((branch.event.values == "") & np.isfinite(growth))
     found = [
@@ -91,7 +147,8 @@ def branch_stability(branch: xr.Dataset) -> xr.Dataset:
     d = energy - branch.speed.values * momentum - branch.integration_constant.values * mass
     variables = {
         "growth_rate": ("step", growth, "growth rate of perturbations of the same period"),
-        "growth_rate_error": ("step", error, "change of the growth rate under refinement"),
+        "growth_rate_error": ("step", error, "error of the growth rate; if stable, the floor"),
+        "second_growth_rate": ("step", second, "growth rate of the next fastest eigenvalue"),
         "momentum": ("step", momentum, "V, the integral of phi^2/2"),
         "energy": ("step", energy, "E, the integral of F(phi) + phi L phi/2"),
         "d": ("step", d, "d = E - cV - B (integral of phi)"),
@@ -104,7 +161,8 @@ def branch_stability(branch: xr.Dataset) -> xr.Dataset:
     for name in ("height", "speed", "l2_norm") if inversions else ():
         values = np.array([float(wave[name]) for wave in inversions])
         variables[f"inversion_{name}"] = ("inversion", values, f"{name} where stability changes")
-    stability = datasets.build("stability", variables, {}, provenance(branch))
+    steep = _steep(branch, heights) if len(heights) else {}
+    stability = datasets.build("stability", {**variables, **steep}, {}, provenance(branch))
     return stability.assign(branch[["speed", "height", "l2_norm", "event"]].data_vars)
 
 
@@ -112,7 +170,7 @@ def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.
     """The largest growth rate over all Floquet exponents at some heights of a branch.
 
     By default, eight heights among the waves that a few dozen modes resolve. The spectrum of
-    the last wave is kept whole.
+    the last wave is kept whole, with its fastest growing eigenfunction.
     """
     if not len(heights):
         bandwidths = [
@@ -124,12 +182,16 @@ def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.
         heights = np.linspace(cheap[0], cheap.max(), 9)[1:].tolist()
     waves = [pick(branch, "height", height) for height in heights]
     found = [spectra.spectrum(wave, "auto") for wave in waves]
-    peaks = [s.isel(floquet=int(s.growth_rate.values.argmax())) for s in found]
+    peaks = [_peak(spectrum) for spectrum in found]
     by_height = {
         "speed": ([w.speed for w in waves], "wave speed c"),
         "max_growth_rate": (
             [p.growth_rate for p in peaks],
             "largest growth rate over all exponents",
+        ),
+        "max_growth_rate_error": (
+            [p.growth_rate_error for p in peaks],
+            "its error; if stable, the floor",
         ),
         "max_growth_floquet": (
             [p.floquet for p in peaks],
@@ -142,7 +204,20 @@ def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.
         {"height": ("height", np.array(heights, dtype=float), "wave height")},
         provenance(branch),
     )
-    return summary.assign(found[-1].data_vars)
+    summary = summary.assign(found[-1].data_vars)
+    if not peaks[-1].growth_rate > 0:
+        return summary
+    fastest = spectra.spectrum(waves[-1], float(peaks[-1].floquet), eigenfunctions="fastest")
+    shape = fastest[["eigenfunction_real", "eigenfunction_imag"]].isel(floquet=0, drop=True)
+    return summary.assign(shape.data_vars)
+
+
+def _peak(spectrum: xr.Dataset) -> xr.Dataset:
+    """The exponent that grows fastest, with an error that allows for all the others."""
+    growth, error = spectrum.growth_rate.values, spectrum.growth_rate_error.values
+    known = np.nan_to_num(growth)
+    peak = spectrum.isel(floquet=int(known.argmax()))
+    return peak.assign(growth_rate_error=(known + error).max() - known.max())
 
 
 def modulational_threshold(equation: Equation, low: float, high: float, height: float) -> float:
@@ -152,7 +227,7 @@ def modulational_threshold(equation: Equation, low: float, high: float, height: 
         wave = compute_wave(equation, 2 * np.pi / wavenumber, height)
         with warnings.catch_warnings():
             warnings.simplefilter("error", ResolutionWarning)
-            return bool(spectra.spectrum(wave, 1e-4).growth_rate[0] > 0)
+            return bool(spectra.spectrum(wave, 1e-9).growth_rate[0] > 0)
 
     below = unstable(low)
     if below == unstable(high):

@@ -1,0 +1,84 @@
+"""The eigenvalues of a wave at given exponents or at all, in a basis that is large enough."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from stvlib import limits
+from stvlib.analysis.hill import ladder
+from stvlib.analysis.hill.background import Background
+from stvlib.analysis.hill.basis import Basis
+from stvlib.analysis.hill.floquet import Band, survey
+from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.verdict import Checked, check
+from stvlib.equations.equation import Equation
+from stvlib.numerics import Array
+from stvlib.progress import progress
+
+_PROBES = (0.0, 0.02, 0.19, 0.43)
+_RETRIES = 3  # with a larger basis, once the probes agree
+
+
+class Findings(NamedTuple):
+    """`bands` is None unless all exponents were asked for."""
+
+    pencil: Pencil
+    exponents: Array
+    results: list[Checked]
+    bands: list[Band] | None
+
+
+def examine(
+    wave: xr.Dataset, given: Array | None, size: int | None = None, equation: Equation | None = None
+) -> Findings | None:
+    """The eigenvalues at these exponents, or at all. None if no grid resolves the wave."""
+    if (waves := ladder.backgrounds(wave, equation)) is None:
+        return None
+    if not ladder.is_solitary(wave):
+        return _adaptive(waves, given) if size is None else _plain(waves[0], given, size)
+    pencil, _, results, _ = _adaptive(waves, np.zeros(1), line=True, least=size or 0)
+    if given is None:
+        bands = [Band(0.0, 0.5, 0.0)] if results[0].growth_rate > 0 else []
+        return Findings(pencil, np.zeros(1), results, bands)
+    return Findings(pencil, given, results * len(given), None)
+
+
+def _adaptive(
+    waves: tuple[Background, Background], given: Array | None, *, line: bool = False, least: int = 0
+) -> Findings:
+    probes = _PROBES if given is None else given[:: math.ceil(len(given) / len(_PROBES))].tolist()
+    pencils = ladder.pairs(waves, probes, line=line, least=least)
+    for _, (fine, coarse) in zip(range(1 + _RETRIES), pencils, strict=False):
+        found = _findings(fine, coarse, given)
+        if not any(result.doubtful or math.isnan(result.growth_rate) for result in found.results):
+            break
+    return found
+
+
+def _plain(background: Background, given: Array | None, size: int) -> Findings:
+    """Plain Fourier modes. Two sets that are both too few can agree, so a fitted basis judges."""
+    fine, coarse = (Pencil(background, Basis(count)) for count in (size, 2 * size // 3))
+    found = _findings(fine, coarse, given)
+    fitted = _adaptive((background, background), found.exponents).results
+    results = [ours.judged_by(better) for ours, better in zip(found.results, fitted, strict=True)]
+    if given is None:
+        best = max(_adaptive((background, background), None).results, key=lambda r: r.fastest)
+        peak = max(result.fastest for result in results)
+        results = [r.judged_by(best) if r.fastest == peak else r for r in results]
+    return found._replace(results=results)
+
+
+def _findings(fine: Pencil, coarse: Pencil, given: Array | None) -> Findings:
+    if given is None:
+        exponents, bands, hidden = survey(fine, lambda mu: len(check(fine, coarse, mu).rates) > 0)
+    else:
+        exponents, hidden = given, 0.0
+    limits.check_stored_values(len(exponents), 4 * fine.half, "Give fewer Floquet exponents.")
+    results = []
+    with progress("Floquet exponents", total=len(exponents)) as report:
+        for exponent in exponents:
+            results.append(check(fine, coarse, exponent).widened(hidden))
+            report(len(results))
+    return Findings(fine, exponents, results, bands if given is None else None)

@@ -1,0 +1,225 @@
+"""Find every band of instability among the Floquet exponents in [0, 1/2].
+
+The eigenvalues of each Krein kind are kept in order, so the gap between the i-th of one kind
+and the j-th of the other is a continuous function of the exponent. It is 0 throughout a band,
+and a band that no sample hit shows as a change of its sign or as a dip.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq, minimize_scalar
+
+from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.verdict import SIGNIFICANT
+from stvlib.numerics import Array
+from stvlib.numerics.fourier import Modes
+
+# Modulational bands start at 0 and shrink with the wave's height. At the first exponent the
+# smallest eigenvalues have their limiting slopes, so it speaks for all below it.
+GRID = [*np.geomspace(1e-9, 1e-2, 15).tolist(), *np.linspace(0.025, 0.5, 20).tolist()]
+_NEGLIGIBLE = 1e-13  # of the background's rate
+_ROUNDS = 24  # of halving around a dip
+_INSIDE = (1 - np.cos(np.pi * np.arange(1, 12) / 12)) / 2  # where a band is sampled for display
+
+
+class Band(NamedTuple):
+    lower: float
+    upper: float
+    peak: float
+
+
+class Survey(NamedTuple):
+    """`hidden` bounds the growth at the collisions that were too weak to follow."""
+
+    exponents: Array
+    bands: list[Band]
+    hidden: float
+
+
+class _Sample(NamedTuple):
+    """The eigenvalues of the kinds 1 and -1, in order, with their noise."""
+
+    plus: Modes
+    minus: Modes
+    plus_noise: Array
+    minus_noise: Array
+
+    @property
+    def growing(self) -> Array:
+        return np.where(self.plus.imag > SIGNIFICANT * self.plus_noise, self.plus.imag, 0.0)
+
+    @property
+    def growth(self) -> float:
+        return float(self.growing.max())
+
+
+class _Scan:
+    def __init__(self, pencil: Pencil) -> None:
+        self.pencil, self.negligible = pencil, _NEGLIGIBLE * pencil.background.rate
+        self.samples: dict[float, _Sample] = {}
+        self.collisions: list[float] = []
+        self.hidden = 0.0
+        self._searched: set[tuple[float, float]] = set()
+
+    def at(self, floquet: float) -> _Sample:
+        if floquet not in self.samples:
+            values, kinds, noise, *_ = self.pencil.spectrum(floquet)
+            # The kinds' numbers are fixed, though round-off may swap those of a double eigenvalue.
+            order = np.argsort(-kinds, kind="stable")
+            plus, minus = (np.sort(part) for part in np.split(order, [self.pencil.half + 1]))
+            self.samples[floquet] = _Sample(values[plus], values[minus], noise[plus], noise[minus])
+        return self.samples[floquet]
+
+    def gaps(self, floquet: float) -> Array:
+        """Between all pairs; 0 for those that are closer than can be told."""
+        plus, minus, plus_noise, minus_noise = self.at(floquet)
+        gaps = plus.real[:, None] - minus.real
+        least = plus_noise[:, None] + minus_noise + self.negligible * min(1.0, 100 * floquet)
+        return np.where(np.abs(gaps) > least, gaps, 0.0)
+
+    def _gap(self, i: int, j: int, floquet: float) -> float:
+        return float(self.gaps(floquet)[i, j])
+
+    def _matters(self, i: int, j: int, exponents: list[float]) -> bool:
+        """Whether this pair is coupled enough to collide, judged by how its eigenvectors mix."""
+        coupling = noise = 0.0
+        for floquet in exponents:
+            sample, found = self.at(floquet), self.pencil.spectrum(floquet)
+            pair = sample.plus[i], sample.minus[j]
+            first, second = (found.amplitudes[np.abs(found.values - v).argmin()] for v in pair)
+            coupling = max(coupling, 10 * (first @ second) * abs(pair[0] - pair[1]))
+            noise = max(noise, 100 * (sample.plus_noise[i] + sample.minus_noise[j]))
+        if coupling <= self.negligible + min(noise, 1e3 * self.negligible):
+            self.hidden = max(self.hidden, coupling)
+            return False
+        samples = [self.at(floquet) for floquet in exponents]
+        return not all(s.plus[i].imag or s.minus[j].imag for s in samples)
+
+    def _crossings(self, low: float, high: float) -> None:
+        for i, j in np.argwhere(self.gaps(low) * self.gaps(high) < 0).tolist():
+            if self._matters(i, j, [low, high]):
+                self.collisions.append(_root(functools.partial(self._gap, i, j), low, high))
+                self.hidden = max(self.hidden, self.negligible)
+
+    def _dips(self, exponents: list[float]) -> bool:
+        """Whether a gap is least at the middle exponent, and steep enough to close beside it."""
+        # Near 0 the gaps between the smallest eigenvalues are proportional to the exponent.
+        left, middle, right = (self.gaps(mu) / np.sin(np.pi * mu) for mu in exponents)
+        before, after = np.diff(np.log(np.tan(np.pi / 2 * np.array(exponents))))
+        alike = (left * middle > 0) & (middle * right > 0)
+        fall, rise = np.abs(left) - np.abs(middle), np.abs(right) - np.abs(middle)
+        reach = np.maximum(fall * after / before, rise * before / after)
+        if exponents[-1] == GRID[-1]:  # the mirror image beyond 1/2 is no sample
+            rise, reach = np.abs(rise), np.maximum(reach, -2 * rise)
+        found = np.argwhere(alike & (fall > 0) & (rise > 0) & (reach > np.abs(middle)))
+        return any(self._matters(i, j, exponents) for i, j in found.tolist())
+
+    def find_collisions(self) -> None:
+        grid = list(GRID)
+        for _ in range(_ROUNDS):
+            triples = [grid[i : i + 3] for i in range(len(grid) - 2)]
+            fresh = [t for t in triples if not self._searched >= set(itertools.pairwise(t))]
+            self._searched.update(itertools.pairwise(grid))
+            middles = {
+                (a + b) / 2 for t in fresh if self._dips(t) for a, b in itertools.pairwise(t)
+            }
+            if not middles:
+                break
+            grid = sorted(middles.union(grid))
+        for low, high in itertools.pairwise(grid):
+            self._crossings(low, high)
+        for _ in range(4):  # two bands may have no sample between them
+            for low, high in itertools.pairwise(sorted(self.samples)):
+                first, second = self.at(low), self.at(high)
+                if first.growth and second.growth and not (first.growing * second.growing).any():
+                    self.at((low + high) / 2)
+
+    def edge(self, inside: float, outside: float) -> float:
+        """The root of the squared distance of the colliding pair, which is smooth across it."""
+        sample = self.at(inside)
+        i = int(sample.growing.argmax())
+        j, unit = int(np.abs(sample.minus - sample.plus[i].conjugate()).argmin()), sample.growth**2
+
+        def margin(floquet: float) -> float:
+            there = self.at(floquet)
+            square = -(there.growth**2) or abs(there.plus[i] - there.minus[j]) ** 2 / 4
+            # Linear far outside too, where the square would slow the search.
+            return 0.0 if abs(square) < 1e-9 * unit else square / np.sqrt(max(square, 0) + unit)
+
+        return _root(margin, inside, outside)
+
+    def peak(self, lower: float, upper: float) -> float:
+        exponents = [mu for mu in sorted(self.samples) if lower <= mu <= upper]
+        padded = [exponents[0], *exponents, exponents[-1]]
+        growth = np.array([self.at(mu).growth for mu in padded])
+        tops = np.flatnonzero((growth[1:-1] >= growth[:-2]) & (growth[1:-1] >= growth[2:]))
+        for i in sorted(tops, key=lambda i: -growth[i + 1])[:3]:
+            low, middle, high = padded[i : i + 3]
+            noise = self.at(middle).plus_noise[self.at(middle).growing.argmax()]
+            if growth[i + 1] - min(growth[i], growth[i + 2]) <= noise:
+                continue
+
+            # In shares of the bracket, as the minimiser's tolerance is relative to its argument.
+            def loss(share: float, a: float = low, b: float = high) -> float:
+                return -(self.at(a + (share - 1) * (b - a)).growth ** 2)
+
+            bracket = 1, 1 + (middle - low) / (high - low), 2
+            if loss(bracket[1]) < min(loss(1), loss(2)):
+                minimize_scalar(loss, bracket, options={"xtol": 1e-6})
+            else:
+                minimize_scalar(loss, bounds=(1, 2), options={"xatol": 1e-5})
+        inside = (mu for mu in sorted(self.samples) if lower <= mu <= upper)
+        return max(inside, key=lambda mu: self.at(mu).growth)
+
+
+def _root(function: Callable[[float], float], first: float, second: float) -> float:
+    return brentq(function, first, second, xtol=1e-300, rtol=1e-15, maxiter=40, disp=False)
+
+
+def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
+    """The bands whose growth is `confirmed`, and exponents that show them and all collisions."""
+    scan = _Scan(pencil)
+    scan.find_collisions()
+    exponents, bands = sorted(scan.samples), []
+    shown = {0.0, *GRID, *scan.collisions}
+    places = range(len(exponents))
+    for grows, group in itertools.groupby(places, lambda i: scan.at(exponents[i]).growth > 0):
+        first, *_, last = (run := list(group)) * 2
+        if not grows:
+            continue
+        best = max((exponents[i] for i in run), key=lambda mu: scan.at(mu).growth)
+        if not confirmed(best) and not confirmed(best := scan.peak(*_around(exponents, run))):
+            shown.add(best)
+            continue
+        lower = scan.edge(exponents[first], exponents[first - 1]) if first else 0.0
+        upper = scan.edge(exponents[last], exponents[last + 1]) if last < places[-1] else 0.5
+        width = upper - lower
+        inside = (lower + width * _INSIDE).tolist()
+        for floquet in inside:
+            scan.at(floquet)
+        peak = scan.peak(lower, upper)
+        if (
+            not lower
+            and pencil.spectrum(0.0).values.imag.max() > (1 - 1e-11) * scan.at(peak).growth
+        ):
+            peak = 0.0
+        bands.append(Band(lower, upper, peak))
+        # On an edge itself the rate is the square root of the error, so none is shown.
+        shown -= {mu for mu in scan.collisions if lower <= mu <= upper}
+        shown.update([peak, *inside, max(0.0, lower - width / 200), min(0.5, upper + width / 200)])
+    return Survey(np.array(sorted(shown)), bands, max(scan.hidden, _beyond_the_basis(pencil)))
+
+
+def _beyond_the_basis(pencil: Pencil) -> float:
+    """A singular symbol can send the longest mode past all others as the exponent tends to 0."""
+    kinds, background = pencil.spectrum(GRID[0]).kinds, pencil.background
+    coupling = np.abs(background.slope[pencil.basis.last :]).max(initial=0.0)
+    return float(10 * background.wavenumber * coupling) if kinds[0] == kinds[-1] else 0.0
+
+
+def _around(exponents: list[float], run: list[int]) -> tuple[float, float]:
+    return exponents[max(run[0] - 1, 0)], exponents[min(run[-1] + 1, len(exponents) - 1)]

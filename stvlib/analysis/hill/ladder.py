@@ -1,0 +1,128 @@
+"""Ever larger bases for one wave, and the wave made fit for them."""
+
+import contextlib
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import xarray as xr
+
+from stvlib.analysis.hill import basis
+from stvlib.analysis.hill.background import Background
+from stvlib.analysis.hill.pencil import Pencil, reduced
+from stvlib.analysis.hill.verdict import check
+from stvlib.datasets import RESOLVED_TAIL
+from stvlib.equations.equation import Equation
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.newton import Condition, newton
+from stvlib.waves import grids
+from stvlib.waves.boundary import BOUNDARIES, MODES, SPEED
+from stvlib.waves.conditions import Height, at_speed
+from stvlib.waves.dataset import restore
+from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.solitary import doubled
+from stvlib.waves.wave import refuse_past_terminal
+
+MOST_WHOLE_MODES = 512
+_TOLERANCES = (1e-5, 1e-6, 1e-7, 3e-8, 1e-8, 1e-8, 1e-8)
+_SETTLED = 1e-9  # of the background's rate
+_FINEST_WAVE = 2**20
+_LONGEST_PULSE = 2**16  # nodes, past which the domain is doubled once only
+
+
+def is_solitary(wave: xr.Dataset) -> bool:
+    return "truncation_error" in wave
+
+
+def backgrounds(
+    wave: xr.Dataset, equation: Equation | None
+) -> tuple[Background, Background] | None:
+    """The wave, resolved and polished, for the larger and the smaller basis of each pair.
+
+    They differ for a pulse, whose domain is doubled. None if no grid resolves the wave.
+    """
+    named = wave.attrs.get("boundary") in BOUNDARIES
+    problem, state = restore(wave, equation, needs_boundary=named)
+    if str(wave.event.values) == "terminal":  # its crest is singular
+        return None
+    height, speed = float(wave.height), float(state[SPEED])
+
+    def closing(on: SteadyProblem) -> Condition:
+        return at_speed(on, speed) if is_solitary(wave) else Height(on, height)
+
+    # Newton's method is singular at a branch point, whose wave is then taken as it is.
+    with contextlib.suppress(ConvergenceError):
+        if height and str(wave.event.values) != "branch_point":
+            polished = newton(problem, closing(problem), state, polish=True)[0]
+            if problem.metric(state).length(polished - state) < 1e-7:
+                state = polished
+            finer = grids.resolve(problem, state, closing, max(_FINEST_WAVE, problem.n))
+            refuse_past_terminal(*finer)
+            problem, state = finer
+    if cosine.tail(state[MODES]) > RESOLVED_TAIL:
+        return None
+    background = Background(problem, state)
+    # The energy of a steep wave lies far higher among the modes than its tail suggests.
+    if background.truncation > 1e-14 and problem.n < _FINEST_WAVE:
+        with contextlib.suppress(ConvergenceError):
+            problem, state = grids.move(problem, state, 2 * problem.n, closing)
+            background = Background(problem, state)
+    if is_solitary(wave):
+        return _lengthened(problem, state, closing, height)
+    return background, background
+
+
+def _lengthened(
+    problem: SteadyProblem, state: Array, closing: grids.Closing, height: float
+) -> tuple[Background, Background] | None:
+    try:
+        while True:
+            longer, found, change = doubled(problem, state, state[SPEED])
+            longer, found = grids.resolve(longer, found, closing, max(_FINEST_WAVE, longer.n))
+            if change < 1e-11 * height or longer.n > _LONGEST_PULSE:
+                return Background(longer, found), Background(problem, state)
+            problem, state = longer, found
+    except ConvergenceError:
+        return None
+
+
+def pairs(
+    waves: tuple[Background, Background], probes: Sequence[float], *, line: bool, least: int = 0
+) -> Iterator[tuple[Pencil, Pencil]]:
+    """Pencils, each with a smaller one, from the first pair that agrees at the probes on."""
+
+    def pencil(background: Background, whole: int, level: int) -> Pencil:
+        tolerance = _TOLERANCES[level]
+        if line:
+            spread = 2.1 + 0.3 * level
+            return Pencil(background, basis.whole_line(background, whole, tolerance, spread))
+        return Pencil(background, basis.graded(background, whole, tolerance))
+
+    longer, shorter = waves
+    rate, before, settled = longer.rate, math.inf, False
+    whole = min(max(shorter.resonant_modes() + 5, least), 2 * MOST_WHOLE_MODES // 3)
+    coarse = pencil(shorter, whole, 0)
+    for level in itertools.count(1):
+        needed = longer.resonant_modes(_busiest(coarse, probes)) + 5
+        whole = min(max(whole + 2 + whole // 4, needed), MOST_WHOLE_MODES)
+        fine = pencil(longer, whole, level)
+        last = level == len(_TOLERANCES) - 1 or whole == MOST_WHOLE_MODES
+        if not settled:
+            unsettled = max(check(fine, coarse, floquet).unsettled for floquet in probes)
+            stalled = before / 2 < unsettled < 1e3 * _SETTLED * rate
+            settled, before = unsettled <= _SETTLED * rate or stalled or last, unsettled
+        if settled:
+            yield fine, coarse
+        if last:
+            return
+        coarse = fine if longer is shorter else pencil(shorter, whole, level)
+
+
+def _busiest(pencil: Pencil, probes: Sequence[float]) -> float:
+    """The highest frequency at which the kinds mingle. Modes slower than it may collide."""
+    # Near exponent 0 a singular symbol sends one eigenvalue past all others.
+    found = (pencil.spectrum(mu) for mu in probes if not 0 < abs(reduced(mu)) < 0.1)
+    inner = (s.values[s.window][1:-1].real for s in found)
+    return max((float(np.abs(values).max(initial=0.0)) for values in inner), default=0.0)

@@ -1,0 +1,103 @@
+"""Unstable, stable down to a floor, or undetermined: one pencil set against a smaller one."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stvlib.analysis.hill.line import hidden_growth
+from stvlib.analysis.hill.pencil import LEAST_EXPONENT, Pencil, Spectrum
+from stvlib.numerics import Array
+
+SIGNIFICANT = 3  # times its error, for a growth rate to count
+HIGHEST_FLOOR = 1e-5  # of the background's rate; above it "stable" would say too little
+_CONVERGED = 1e-6
+
+
+class Checked(NamedTuple):
+    """The eigenvalues at one exponent, and what they say.
+
+    Attributes:
+        rates: the growth rates that count, fastest first.
+        error: of the fastest, with all that was dropped. Without one, the floor.
+        unsettled: how much of the eigenvalues' error a larger basis could remove.
+        doubtful: whether something grows beyond round-off, but not beyond that error.
+    """
+
+    spectrum: Spectrum
+    converged: Any
+    rates: Array
+    error: float
+    unsettled: float
+    doubtful: bool
+    highest_floor: float
+
+    @property
+    def fastest(self) -> float:
+        return float(self.rates.max(initial=0.0))
+
+    @property
+    def growth_rate(self) -> float:
+        """Above its error, or 0 above a low floor; else NaN."""
+        is_known = self.error < (self.fastest or self.highest_floor)
+        return self.fastest if is_known else math.nan
+
+    @property
+    def bound(self) -> float:
+        """The error of the growth rate; or, if that is NaN, the most that it could be."""
+        return self.error + math.isnan(self.growth_rate) * self.fastest
+
+    def widened(self, most: float) -> "Checked":
+        """Allowing for a growth rate of up to `most` that these eigenvalues do not show."""
+        return self._replace(error=max(self.error, most - self.fastest))
+
+    def judged_by(self, better: "Checked") -> "Checked":
+        error = max(self.error, abs(self.fastest - better.fastest) + better.error)
+        # However low the floor, a wave that is known to grow is not stable.
+        floor = 0.0 if better.growth_rate > 0 else self.highest_floor
+        return self._replace(error=error, highest_floor=floor)
+
+
+def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
+    found, other = fine.spectrum(floquet), coarse.spectrum(floquet)
+    background, values, window = fine.background, found.values, found.window
+    alike = (found.kinds[:, None] == other.kinds) | (values.imag[:, None] * other.values.imag != 0)
+    moved = np.where(alike, np.abs(values[:, None] - other.values), np.inf).min(axis=1)
+    converged = moved <= _CONVERGED * (np.abs(values) + background.frequency)
+
+    values, kinds, noise, moved = (a[window] for a in (values, found.kinds, found.noise, moved))
+    errors, growth = moved + noise, values.imag.clip(min=0)
+    counts = growth > SIGNIFICANT * errors
+    coupling = _coupling(found.amplitudes[window], fine.half, np.abs(values) + background.frequency)
+    both = errors[:, None] + errors
+    could_collide = (kinds[:, None] != kinds) & (np.abs(values[:, None] - values) < 10 * both)
+    unseen = (could_collide * np.minimum(both, np.minimum.outer(coupling, coupling))).max(axis=1)
+    most = growth + np.where(counts, errors, unseen)
+    most[values.imag < 0] = 0.0
+
+    rates = np.sort(growth[counts])[::-1]
+    fastest, before = rates.max(initial=0.0), other.values.imag.max(initial=0.0)
+    # No floor is lower than the growth at an exponent that is taken for 0.
+    least = 0.0 if fastest else LEAST_EXPONENT * background.frequency
+    error = max(most.max() - fastest, abs(before - fastest), least)
+    # On the line, real eigenvalues stand for the continuous spectrum, and do not converge.
+    discrete = growth > 0 if len(fine.basis.nodes) else slice(None)
+    checked = Checked(
+        found,
+        converged,
+        rates,
+        float(error),
+        float(np.minimum(moved - 10 * noise, coupling)[discrete].max(initial=0.0)),
+        bool(((growth > 10 * noise) & (growth < 1e3 * moved) & (growth >= fastest)).any()),
+        HIGHEST_FLOOR * background.rate,
+    )
+    return checked.widened(hidden_growth(fine, coarse)) if len(fine.basis.nodes) else checked
+
+
+def _coupling(amplitudes: Array, half: int, frequencies: Array) -> Array:
+    """A bound on the growth rate near each eigenvalue, however inexact it is.
+
+    A growing eigenfunction has equal weight on positive and negative wavenumbers.
+    """
+    sides = (np.linalg.norm(side, axis=1) for side in np.split(amplitudes, [half], axis=1))
+    return 10 * np.minimum(*sides) * frequencies
