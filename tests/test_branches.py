@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from reference import at, interpolate, residual, whitham_symbol
 
 import stvlib
 from stvlib.equations.catalogue import CATALOGUE
+from stvlib.equations.equation import is_singular, symbol_on_modes
 from stvlib.numerics.segment import Point
 from stvlib.waves.dataset import restore
 from stvlib.waves.tracer import Plan, Tracer
@@ -72,11 +74,16 @@ def test_whithams_speed_turns_again_on_a_resolved_wave():
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_every_catalogue_entry_gives_a_branch(name):
     equation = stvlib.equation(name)
-    branch = stvlib.compute_branch(equation, 2 * np.pi)
+    branch = stvlib.compute_branch(
+        equation, 2 * np.pi, "mean" if is_singular(equation) else "const"
+    )
     assert branch.stop_reason in ("terminal", "strongly_nonlinear")
     assert branch.speed[0] == pytest.approx(equation.symbol(1), abs=1e-5)
     assert branch.sizes["step"] > 20
-    assert residual(branch.isel(step=[0, 10, 20]), equation.symbol, equation.flux) < 1e-7
+    assert (
+        residual(branch.isel(step=[0, 10, 20]), partial(symbol_on_modes, equation), equation.flux)
+        < 1e-7
+    )
 
 
 @coarse

@@ -11,6 +11,11 @@ from stvlib.numerics.segment import MAX_TURN, Point, Segment, correct
 
 MIN_STEP = 1e-9
 _MAX_CORRECTION = 0.1  # of the step's length
+# Near a singular Jacobian, a rough point or tangent is wrong by as much as a step is long. That
+# passes for curvature, and would keep the steps short for ever. So where failures or the
+# corrector's moves make a step short, this many are taken with exact points and tangents.
+_POLISHED_STEPS = 16
+_SHORT = 0.25  # of the longest step
 
 
 class Guide(Protocol):
@@ -28,9 +33,11 @@ class Guide(Protocol):
 def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
     """Follow the curve from `point` until `guide` ends it. Raises if the steps vanish."""
     behind: Segment | None = None
+    polished = 0
     while True:
         metric = problem.metric(point.state) if behind is None else behind.metric
-        step = min(step, guide.longest_step(point, metric))
+        longest = guide.longest_step(point, metric)
+        step = min(step, longest)
         if behind is None or step > 3 * behind.length:
             direction = metric.unit(point.tangent)
             guess = point.state + step * direction
@@ -46,7 +53,8 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
                     point, behind = _extended(problem, point, size), None
                     end = Point(resized(end.state, size), resized(end.tangent, size))
                     metric, guess = problem.metric(point.state), resized(guess, size)
-                end, solved = correct(problem, end.state, end.tangent, metric), True
+                end = correct(problem, end.state, end.tangent, metric, polish=polished > 0)
+                solved = True
                 correction = metric.length(end.state - guess) / step
                 if correction > _MAX_CORRECTION:
                     raise ConvergenceError("the corrector left the branch")
@@ -57,6 +65,7 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
                 return
         except ConvergenceError:
             step /= 2
+            polished = _POLISHED_STEPS if step < _SHORT * longest else polished
             if step < MIN_STEP:
                 raise
             if behind is not None and step < behind.length / 16:
@@ -65,9 +74,9 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
             continue
         point, behind = end, segment
         # The turn grows like the step and the relative correction like its cube.
-        strain = max(
-            segment.turn / (0.4 * MAX_TURN), (10 * correction / _MAX_CORRECTION) ** (1 / 3)
-        )
+        moved = (10 * correction / _MAX_CORRECTION) ** (1 / 3)
+        strain = max(segment.turn / (0.4 * MAX_TURN), moved)
+        polished = _POLISHED_STEPS if moved > 1 and step < _SHORT * longest else polished - 1
         step *= min(2.0, 1 / max(strain, 1e-3))
 
 

@@ -11,6 +11,9 @@ from scipy.linalg.blas import idamax
 from stvlib.numerics import Array
 from stvlib.numerics.transform import dct as transform
 
+# A parabola gives the top of a ripple this faint, such as truncation leaves far from a pulse.
+_FAINT = 1e-10
+
 
 def nodes(n: int, period: float) -> Array:
     return (np.arange(n) + 0.5) * (period / (2 * n))
@@ -121,6 +124,9 @@ def _maximum(coefficients: Array, samples: Array) -> tuple[float, float]:
     if len(rivals):
         offsets = (mirrored[rivals + 2] - mirrored[rivals]) / (2 * bend[rivals])
         estimates = samples[rivals] + bend[rivals] * offsets**2 / 2
+        if bend[rivals].max() < _FAINT * (top - samples.min()):
+            i = estimates.argmax()
+            return float(estimates[i]), float((rivals[i] + offsets[i]) * spacing)
         keep = np.argsort(-estimates)[: max(2, 2**14 // len(coefficients))]
         t = (rivals + offsets)[keep] * spacing
         modes = np.arange(len(coefficients), dtype=float)

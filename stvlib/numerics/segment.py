@@ -155,11 +155,14 @@ class Segment:
             s += move
         raise ConvergenceError("an event could not be located")
 
-    def crossing(self, test: Callable[[Array], float]) -> tuple[Point, "Segment"]:
+    def crossing(
+        self, test: Callable[[Array], float], ceiling: float = ROUND_OFF_CEILING
+    ) -> tuple[Point, "Segment"]:
         """The point where `test` vanishes as another curve crosses, and a short step over it.
 
         Newton's method is singular there, so the point is interpolated between solutions on
-        both sides. Where two curves only pass close by each other, this raises.
+        both sides. Where two curves only pass close by each other, its residual is about the
+        square of their distance. Above `ceiling`, this raises.
         """
         segment = self
         while True:
@@ -171,6 +174,6 @@ class Segment:
                 raise ConvergenceError("the branch bends sharply beside another")
         state = segment.state_at(s)
         error = self.problem.residual(state) * self.problem.weights(segment.start.state)
-        if np.linalg.norm(error) > ROUND_OFF_CEILING:
+        if np.linalg.norm(error) > ceiling:
             raise ConvergenceError("the branch passes close by another")
         return Point(state, segment.tangent_at(s)), segment

@@ -12,11 +12,18 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
-from stvlib.waves import grids, stokes
+from stvlib.waves import grids, scales, start, stokes
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
 from stvlib.waves.branch_points import MAX_SEARCH_MODES
-from stvlib.waves.dataset import batches, branch_dataset, warn_if_unresolved
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.dataset import (
+    batches,
+    branch_dataset,
+    warn_if_no_trough,
+    warn_if_rounded,
+    warn_if_unresolved,
+)
+from stvlib.waves.endings import early_stop_advice, where  # noqa: F401
+from stvlib.waves.problem import SPREAD_PER_HEIGHT, SteadyProblem
 from stvlib.waves.tracer import DEFAULT_STEPS, WORKING_TAIL, Plan, Row, Tracer
 
 STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
@@ -77,7 +84,9 @@ def make_plan(
     max_step: float,
 ) -> Plan:
     """Check a branch's settings before any work is done."""
-    finest = n or grids.auto_limit(problem)
+    height = None if max_height is None else limits.positive("max_height", max_height)
+    strength = _default_end(problem) if height is None else scales.strength(problem, 0.0, height)
+    finest = n or grids.auto_limit(problem, strength)
     steps = min(DEFAULT_STEPS, limits.MAX_STORED_VALUES // finest)
     if max_steps is not None:
         steps = limits.whole("max_steps", max_steps, 2, limits.MAX_STEPS)
@@ -86,7 +95,6 @@ def make_plan(
             finest //= 2
     if n:
         problem.equation.symbol(problem.wavenumber * np.arange(1, n))
-    height = None if max_height is None else limits.positive("max_height", max_height)
     listed = branch_points if isinstance(branch_points, Iterable) else [branch_points]
     multiples = {limits.whole("branch_points", m, 1, limits.MAX_PERIOD_MULTIPLE) for m in listed}
     return Plan(
@@ -99,15 +107,27 @@ def make_plan(
     )
 
 
-def with_default_end(problem: SteadyProblem, plan: Plan) -> Plan:
-    """A branch that nothing else would end stops once it is strongly nonlinear."""
-    if plan.max_height is not None:
-        return plan
+def _default_end(problem: SteadyProblem) -> float:
     # On a long wavelength the first harmonics hardly disperse, and linear speeds set the scale.
     limit = problem.short_wave_speed
     linear = 2 * abs(problem.symbol[1]) if limit is None else 10 * abs(problem.symbol[1] - limit)
+    return max(STRONGLY_NONLINEAR * problem.speed_scale, linear)
+
+
+def with_scales(problem: SteadyProblem, plan: Plan, mean: float) -> Plan:
+    """Give the plan its unit of amplitude, and an end where nothing else would end it."""
+    strong = _default_end(problem)
+    speed_unit, unit = scales.self_similar_range(problem) / 2, np.inf
+    if plan.max_height is not None:
+        unit = SPREAD_PER_HEIGHT * plan.max_height
+    else:
+        wanted = 0.0 if plan.speed is None else abs(plan.speed - problem.symbol[1]) / 2
+        speed_unit = min(speed_unit, max(strong / STRONGLY_NONLINEAR, wanted))
+    if speed_unit < np.inf:
+        unit = min(unit, scales.amplitude_at(problem, mean, speed_unit))
+    endless = plan.max_height is None or plan.occurrence > 1
     return dataclasses.replace(
-        plan, max_strength=max(STRONGLY_NONLINEAR * problem.speed_scale, linear)
+        plan, amplitude_unit=unit, max_strength=strong if endless else np.inf
     )
 
 
@@ -136,21 +156,23 @@ def trace_from_flat(problem: SteadyProblem, plan: Plan, n: int | None) -> Tracer
 def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
     flat = stokes.flat_state(problem)
     stokes.fit_amplitude_scale(problem, flat[MEAN])
-    plan = with_default_end(problem, plan)
+    plan = with_scales(problem, plan, flat[MEAN])
     if plan.max_height is not None:
         problem.amplitude_scale = min(problem.amplitude_scale, plan.max_height)
-    start = stokes.first_point(problem, flat)
     if plan.speed is not None:
         distance = abs(plan.speed - flat[SPEED])
         if distance <= 1e-12 * (problem.speed_scale + abs(plan.speed)):
             raise InputError(
                 f"Speed {plan.speed:.12g} is that of waves of zero height. Give a height instead."
             )
-        while abs(start.state[SPEED] - flat[SPEED]) > distance / 2:
-            problem.amplitude_scale /= 8
-            start = stokes.first_point(problem, flat)
-    step = 3 * problem.metric(start.state).length(start.state - flat)
-    return Tracer(problem, start, plan).run(step)
+    if start.needs_pulse(problem, plan, flat):
+        return Tracer(*start.first_pulse(problem, plan), plan).run(plan.max_step)
+    first = stokes.first_point(problem, flat)
+    while plan.speed is not None and abs(first.state[SPEED] - flat[SPEED]) > distance / 2:
+        problem.amplitude_scale /= 8
+        first = stokes.first_point(problem, flat)
+    step = 3 * problem.metric(first.state).length(first.state - flat)
+    return Tracer(problem, first, plan).run(step)
 
 
 def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[float]]:
@@ -188,6 +210,7 @@ def finish(tracer: Tracer, n: int | None) -> xr.Dataset:
         "max_steps": plan.max_steps,
         "max_step": plan.max_step,
         "branch_points": " ".join(map(str, plan.multiples)) or None,
+        "narrow_gaps": " ".join(f"{height:.5g}" for height in tracer.gaps) or None,
     }
     events, multiples = [row.event for row in rows], [row.multiple for row in rows]
     branch = branch_dataset(problem, states, heights, events, multiples, settings)
@@ -200,20 +223,6 @@ def finish(tracer: Tracer, n: int | None) -> xr.Dataset:
             ResolutionWarning,
         )
     warn_if_unresolved(branch)
+    warn_if_rounded(problem, states[int(np.argmax(heights))])
+    warn_if_no_trough(branch)
     return branch
-
-
-def where(tracer: Tracer) -> str:
-    last = tracer.rows[-1]
-    return f"height {last.extrema.height:.7g}, speed {last.point.state[SPEED]:.7g}"
-
-
-def early_stop_advice(tracer: Tracer) -> str:
-    if tracer.stop_reason == "stalled":
-        return (
-            f"The branch stalled at {where(tracer)}: {tracer.failure}. "
-            "Try a larger n, a smaller max_step or another boundary condition."
-        )
-    if tracer.stop_reason == "max_steps":
-        return f"The branch reached max_steps at {where(tracer)}. Raise it, or set max_height."
-    return ""

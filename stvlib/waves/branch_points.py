@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -18,11 +18,13 @@ from stvlib.waves.problem import SteadyProblem
 
 MAX_SEARCH_MODES = 384
 _ZERO = 1e-10
+# A resonance forced by less than this parts two branches by about 1e-4 of the wave.
+NARROW_GAP = 1e-8
 
 
 class BranchPoint(NamedTuple):
     point: Point
-    multiple: int  # the other branch has this many times the wavelength
+    multiple: int  # the other branch has this many times the wavelength; 0: they only nearly meet
     gap: Segment | None = None  # a short step over the point, if Newton is singular there
 
 
@@ -34,7 +36,7 @@ def symmetric_junction(segment: Segment) -> BranchPoint | None:
     before, after = segment.start.state[MODES], segment.end.state[MODES]
     if before[1] * after[1] > (1e-9 * cosine.largest(after[1:])) ** 2:
         return None  # every such symmetry needs the first mode to vanish
-    n, dominant = len(after), int(np.abs(after[1:]).argmax()) + 1
+    n, dominant = len(after), int((before[1:] * after[1:]).argmax()) + 1
     for copies in [n, *(m for m in range(dominant, 1, -1) if dominant % m == 0)]:
         old, new = before.copy(), after.copy()
         old[::copies] = new[::copies] = 0.0
@@ -76,8 +78,15 @@ def orientation_change(problem: SteadyProblem, segment: Segment) -> list[BranchP
         sign, size = determinant(state)
         return sign * math.exp(min(size - reference, 300))
 
-    point, gap = segment.crossing(test)
-    return [BranchPoint(point, 1, gap)]
+    return [_crossing(problem, segment, test)]
+
+
+def _crossing(
+    problem: SteadyProblem, segment: Segment, test: Callable[[Array], float]
+) -> BranchPoint:
+    point, gap = segment.crossing(test, NARROW_GAP)
+    error = problem.residual(point.state) * problem.weights(segment.start.state)
+    return BranchPoint(point, int(np.linalg.norm(error) <= ROUND_OFF_CEILING), gap)
 
 
 def search(
@@ -116,10 +125,10 @@ def _same_period(problem: SteadyProblem, segment: Segment, modes: int) -> list[B
 
     found = []
     for rank in range(np.count_nonzero(eigenvalues(segment.end.state).real < 0)):
-        point, gap = segment.crossing(functools.partial(test, rank))
+        crossing = _crossing(problem, segment, functools.partial(test, rank))
         # A complex pair can go round zero without passing through it.
-        if abs(eigenvalues(point.state)[rank]) < 1e-4:
-            found.append(BranchPoint(point, 1, gap))
+        if abs(eigenvalues(crossing.point.state)[rank]) < 1e-4:
+            found.append(crossing)
     return found
 
 

@@ -18,10 +18,13 @@ from stvlib.waves.boundary import (
     SPEED,
     Const,
     Mean,
+    Minimum,
     boundary_from_attributes,
     read_boundary,
 )
 from stvlib.waves.problem import SteadyProblem
+
+ROUND_OFF_FIX = "Subtract the symbol's value at k = 0 from its formula, or shorten the wavelength."
 
 
 def batches(count: int, n: int) -> list[slice]:
@@ -104,6 +107,47 @@ def warn_if_unresolved(dataset: xr.Dataset) -> None:
         f"{variables['tail'].values.max():.1e}; see the variable 'resolved'). {fix}",
         ResolutionWarning,
     )
+
+
+def round_off(problem: SteadyProblem, state: Array) -> float:
+    """The relative error in a wave's shape that comes from rounding the symbol and the speed."""
+    top, _, bottom, _ = problem.extrema(state)
+    slopes = problem.equation.flux_derivative([top, state[MEAN], bottom])
+    balance = np.ptp(problem.symbol[1:4]) + np.ptp(slopes)
+    return float(np.spacing(abs(state[SPEED])) / balance) if balance else np.inf
+
+
+def warn_if_rounded(problem: SteadyProblem, state: Array) -> None:
+    if (error := round_off(problem, state)) > 1e-6:
+        warn(
+            f"The wave's dispersion is so small beside its speed that round-off spoils its shape "
+            f"by about {error:.0e}. {ROUND_OFF_FIX}",
+            ResolutionWarning,
+        )
+
+
+def warn_if_no_trough(dataset: xr.Dataset) -> None:
+    """The boundary "minimum" fixes phi at half a wavelength, which other troughs may undercut."""
+    if dataset.attrs["boundary"] != Minimum.name:
+        return
+    variables, level = dataset.variables, dataset.attrs["level"]
+    heights = np.atleast_1d(variables["height"].values)
+    lowest = np.atleast_2d(variables["profile"].values).min(axis=1)
+    # A coarse grid's own ripples undercut it too, and have their own warning.
+    margin = 1e-6 + 10 * np.atleast_1d(variables["tail"].values)
+    undercut = np.flatnonzero(level - lowest > margin * heights + 1e-13 * abs(level))
+    if len(undercut):
+        i = undercut[lowest[undercut].argmin()]
+        profile = np.atleast_2d(variables["profile"].values)[i]
+        bottom = cosine.extrema(cosine.to_coefficients(profile)).bottom
+        which = "the wave falls"
+        if "step" in dataset.dims:
+            which = f"{len(undercut)} waves, from height {heights[undercut[0]]:.6g}, fall"
+        warn(
+            f"The boundary 'minimum' holds phi at half a wavelength at {level:g}, but that is not "
+            f"the trough: {which} as low as {bottom:.3g}. Use 'mean' or 'const' if that matters.",
+            UserWarning,
+        )
 
 
 def state_of(wave: xr.Dataset) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
+from stvlib.waves import scales
 from stvlib.waves.boundary import MEAN, MODES
 from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.tracer import WORKING_TAIL
@@ -13,22 +14,28 @@ from stvlib.waves.tracer import WORKING_TAIL
 COARSEST = 32
 AUTO_BRANCH_LIMIT = 2**16
 AUTO_WAVE_LIMIT = 2**18
+_LONG_BRANCH_LIMIT = 2**19  # 256 waves on it are as much as may be stored
+_NODES_PER_WIDTH = 64  # per mode as short as the wave is narrow: enough for a tail of 1e-11
+SEARCH_WORK = 3e8  # for one wave, in the units of `Work`: about half a minute
 
 Closing = Callable[[SteadyProblem], Condition]
 
 
-def auto_limit(problem: SteadyProblem) -> int:
-    """The finest grid that n="auto" gives a branch.
+def auto_limit(problem: SteadyProblem, strength: float = 0.0) -> int:
+    """The finest grid that n="auto" gives a branch whose waves get this `strength`.
 
     No grid resolves a terminal wave, so the limit is then tied to the length over which
     the symbol falls halfway to its limit.
     """
     if problem.short_wave_speed is None:
-        return AUTO_BRANCH_LIMIT
-    modes = 2 ** np.arange(7)
-    excess = np.abs(problem.equation.symbol(problem.wavenumber * modes) - problem.short_wave_speed)
-    fallen = modes[excess < 0.6 * excess.max()]
-    return 1024 * int(fallen[0]) if len(fallen) else AUTO_BRANCH_LIMIT
+        mode, usual = scales.mode_dispersed_by(problem, strength), AUTO_BRANCH_LIMIT
+    else:
+        excess = np.abs(scales.octave_speeds(problem) - problem.short_wave_speed)
+        peak = int(excess[:14].argmax())
+        fallen = np.flatnonzero(excess < 0.6 * excess[peak])
+        mode = 2 ** int(fallen[0] if len(fallen) else 6)
+        usual = min(1024 * mode, AUTO_BRANCH_LIMIT)
+    return max(usual, min(_NODES_PER_WIDTH * mode, _LONG_BRANCH_LIMIT))
 
 
 def move(

@@ -8,6 +8,7 @@ from scipy.linalg.blas import daxpy
 
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU, gmres
+from stvlib.numerics.work import Work
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
 
 BLOCK_BOUNDED, BLOCK_GROWING = 48, 96  # low modes that the preconditioner solves exactly
@@ -71,11 +72,13 @@ class KrylovJacobian:
 
     A symbol that grows dominates the high modes, which are divided by it. A symbol that
     tends to a limit leaves D = f'(phi) + limit - c dominant, so the unknown becomes D da,
-    and the operator the identity plus a compact part. The low modes are solved by LU.
+    and the operator the identity plus a compact part, whose diagonal divides the high modes.
+    The low modes are solved by LU.
     """
 
-    def __init__(self, linear: Linearisation, limit_minus_speed: float | None) -> None:
-        self.linear, self.apply = linear, linear.apply
+    def __init__(self, linear: Linearisation, limit_minus_speed: float | None, work: Work) -> None:
+        self.linear, self.apply, self._work = linear, linear.apply, work
+        self._iterations = 0
         self._inverse: Array | None = None
         self._scale = 1 / linear.weights
         if limit_minus_speed is None:
@@ -87,8 +90,11 @@ class KrylovJacobian:
             safe = _away_from_zero(local, 1e-5 * np.abs(local).max())
             self._local = None if safe is local else local
             self._inverse, self._compact = 1 / safe, linear.diagonal - limit_minus_speed
-            modes = BLOCK_BOUNDED
-            divide = cosine.multiplication_matrix(cosine.to_coefficients(self._inverse), modes)
+            modes, inverse = BLOCK_BOUNDED, cosine.to_coefficients(self._inverse)
+            # On a long domain, far more modes than the block's travel at nearly the wave's speed.
+            high = 1 + self._compact * inverse[0]
+            self._scale[MODES] /= _away_from_zero(high, np.abs(self._compact) * self._inverse.std())
+            divide = cosine.multiplication_matrix(inverse, modes)
             operator = self._compact[:modes, None] * divide
             operator.flat[:: modes + 1] += 1.0
             rows = linear.rows[:, : modes + MEAN].copy()
@@ -105,6 +111,7 @@ class KrylovJacobian:
         return result
 
     def _preconditioned(self, vector: Array) -> Array:
+        self._iterations += 1
         result = self._block_solve(vector)
         if self._inverse is None:
             return self.apply(result)
@@ -116,14 +123,19 @@ class KrylovJacobian:
         return self.linear.complete(result, direction, self._compact)
 
     def solve(self, rhs: Array, reduction: float) -> Array:
-        tolerance = reduction * math.sqrt(rhs.dot(rhs))
-        direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
+        tolerance, self._iterations = reduction * math.sqrt(rhs.dot(rhs)), 0
+        try:
+            direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
+        finally:
+            self._work.krylov_solve(len(rhs), self._iterations)
         if self._inverse is not None:
             values = cosine.to_values(direction[MODES]) * self._inverse
             direction[MODES] = cosine.to_coefficients(values)
         return direction
 
 
-def _away_from_zero(values: Array, floor: float) -> Array:
+def _away_from_zero(values: Array, floor: float | Array) -> Array:
     small = np.abs(values) <= floor
-    return np.where(small, np.copysign(floor or 1.0, values), values) if small.any() else values
+    if not small.any():
+        return values
+    return np.where(small, np.copysign(np.where(floor, floor, 1.0), values), values)

@@ -22,12 +22,14 @@ from stvlib.equations.equation import (
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.metric import Metric
+from stvlib.numerics.work import Work
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Boundary, BoundaryEquation, Mean
 from stvlib.waves.jacobian import DenseJacobian, KrylovJacobian, Linearisation
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
 DENSE_BOUNDED, DENSE_GROWING = 128, 256
 _RISE_WEIGHT = 0.9
+SPREAD_PER_HEIGHT = 0.35  # the rms of a sinusoid of height 1
 
 
 def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
@@ -61,6 +63,7 @@ class SteadyProblem:
         self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
         self._rise = np.zeros(n + MEAN)
         self._rise[MEAN + 1 :: 2] = 4.0
+        self.work = Work()
         self._values: tuple[Array, Array] | None = None
         self._extrema: tuple[Array, cosine.Extrema] | None = None
 
@@ -74,7 +77,7 @@ class SteadyProblem:
         if n == self.n:
             return self
         other = SteadyProblem(self.equation, self.wavelength, self.boundary, n)
-        other.amplitude_scale = self.amplitude_scale
+        other.amplitude_scale, other.work = self.amplitude_scale, self.work
         return other
 
     def extrema(self, state: Array) -> cosine.Extrema:
@@ -144,8 +147,9 @@ class SteadyProblem:
     ) -> DenseJacobian | KrylovJacobian:
         linear, limit = self.linearisation(state, closing_row, weights), self.short_wave_speed
         if self.n <= (DENSE_GROWING if limit is None else DENSE_BOUNDED):
+            self.work.factorisation(self.n)
             return DenseJacobian(linear)
-        return KrylovJacobian(linear, None if limit is None else limit - state[SPEED])
+        return KrylovJacobian(linear, None if limit is None else limit - state[SPEED], self.work)
 
     def metric(self, state: Array) -> Metric:
         """Steps are absolute for weakly nonlinear waves and relative for strong ones.
@@ -157,7 +161,9 @@ class SteadyProblem:
         scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.symbol[1])
         scales[CONSTANT] = 0.0  # B follows from the rest
         scales[MODES] = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
-        size = math.hypot(self.amplitude_scale, 0.35 * self._rise.dot(state))
+        size = math.hypot(self.amplitude_scale, SPREAD_PER_HEIGHT * self._rise.dot(state))
+        # The level under a narrow pulse moves as far as its crest does, whatever the rms.
+        scales[MEAN] = min(scales[MEAN], math.sqrt(2) / size)
         return Metric(scales, self._rise * (_RISE_WEIGHT / size))
 
     def error(self, state: Array) -> float:

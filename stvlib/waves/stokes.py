@@ -15,6 +15,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.segment import Point, correct
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.scales import amplitude_at, nonlinear_part
 
 
 def _nearest_root(function: Callable[[float], float], centre: float, radius: float) -> float:
@@ -51,19 +52,9 @@ def flat_state(problem: SteadyProblem) -> Array:
     return _constant_state(problem, _nearest_root(mismatch, 0.0, 1e-3 * problem.amplitude_scale))
 
 
-def _nonlinear_part(problem: SteadyProblem, mean: float, deviation: Array) -> Array:
-    f, slope = problem.equation.flux, problem.equation.flux_derivative(mean)
-    return f(mean + deviation) - f(mean) - slope * deviation
-
-
 def fit_amplitude_scale(problem: SteadyProblem, mean: float) -> None:
     """Shrink the unit of amplitude where the flux near `mean` is stronger than its first term."""
-    for _ in range(200):
-        size = problem.amplitude_scale
-        strength = np.abs(_nonlinear_part(problem, mean, np.array([size, -size]))).max() / size
-        if strength <= 2 * problem.speed_scale:
-            return
-        problem.amplitude_scale /= 2
+    problem.amplitude_scale = amplitude_at(problem, mean, problem.speed_scale)
 
 
 def resonant_modes(problem: SteadyProblem) -> list[int]:
@@ -86,7 +77,7 @@ def stokes_state(problem: SteadyProblem, epsilon: float, flat_mean: float = 0.0)
 
     def expand(mean: float) -> tuple[Array, Array]:
         def forcing(modes: Array) -> Array:
-            return cosine.to_coefficients(_nonlinear_part(problem, mean, cosine.to_values(modes)))
+            return cosine.to_coefficients(nonlinear_part(problem, mean, cosine.to_values(modes)))
 
         modes = leading - forcing(leading) / detuning
         forced = forcing(modes)

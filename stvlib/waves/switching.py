@@ -94,7 +94,9 @@ def follow_from(start: Departure, plan: Plan, n: int | None, stops: Sequence[Arr
         extrema = problem.extrema(origin)
         if plan.max_height is not None and plan.max_height <= problem.extrema(first.state).height:
             raise InputError(f"max_height must exceed the branch point's, {extrema.height:.7g}.")
-        plan = dataclasses.replace(branches.with_default_end(problem, plan), junctions=stops)
+        plan = branches.with_scales(
+            problem, dataclasses.replace(plan, junctions=stops), origin[MEAN]
+        )
         tracer = Tracer(problem, first, plan).run(_FIRST_STEP)
         tracer.rows.insert(0, Row(Point(origin, tangent), extrema, "branch_point", start.multiple))
         return tracer

@@ -1,5 +1,6 @@
 """Guide continuation along a branch of waves: its grid, its events and its end."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -13,16 +14,26 @@ from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.segment import ROUGH_TANGENT, Point, Segment
 from stvlib.progress import progress
-from stvlib.waves import branch_points
+from stvlib.waves import branch_points, target
 from stvlib.waves.boundary import MEAN, MODES, SPEED
 from stvlib.waves.branch_points import BranchPoint
 from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
+from stvlib.waves.creep import CreepWatch
 from stvlib.waves.hill import modes_needed
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
 _NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
+# Low waves on a long domain are rescaled copies. Over them a step may be this many times
+# max_step, and a kept row this many from the last: by default, at twice its height.
+_LONGEST_STEP, _LONGEST_GAP = 14, 40
+_FAR_ABOVE = 4  # times a height, from where a branch is not expected back at it
+_THIN_FROM = 4  # the stretch of the steps from which rows are left out
+
+
+class _OutOfWorkError(Exception):
+    """Ends a run from between two attempts at a step."""
 
 
 class Row(NamedTuple):
@@ -41,17 +52,20 @@ class Plan:
     speed: float | None = None
     max_strength: float = np.inf  # of the nonlinearity: the range of f' over the wave
     max_steps: int = DEFAULT_STEPS
+    max_work: float = np.inf
     max_step: float = 0.05
     height_step: float = np.inf
     extrema: Sequence[str] = ("turning_point", "max_l2", "max_variance")
     multiples: Sequence[int] = ()
+    occurrence: int = 1  # stop when the height or the speed is met for this time
+    amplitude_unit: float = 0.0  # steps are even in height below this, and relative above
     junctions: Sequence[Array] = field(default_factory=tuple)  # signatures to stop at
 
 
 def _rates(point: Point, metric: Metric) -> dict[str, float]:
     """The derivatives, scaled, whose zeros are the extrema of speed, L2 norm and variance."""
     state, tangent, size = point.state, point.tangent, metric.length(point.tangent)
-    per_speed, _, per_amplitude = metric.scales[: MEAN + 1].tolist()
+    per_speed, _, _, per_amplitude = metric.scales[: MEAN + 2].tolist()
     variance = float(state[MEAN + 1 :].dot(tangent[MEAN + 1 :]))
     return {
         "turning_point": float(tangent[SPEED]) * per_speed / size,
@@ -61,15 +75,21 @@ def _rates(point: Point, metric: Metric) -> dict[str, float]:
 
 
 class Tracer:
-    """Collects `rows` until `stop_reason` is set. `failure` says why a branch stalled."""
+    """Collects `rows` until `stop_reason` is set. `failure` or `creep` says why it stalled."""
 
     def __init__(self, problem: SteadyProblem, start: Point, plan: Plan) -> None:
         self.plan, self.problem = plan, problem
         self.rows = [Row(start, problem.extrema(start.state))]
-        self.stop_reason, self.failure = "", ""
+        self.stop_reason, self.failure, self.creep = "", "", ""
         self.searched_to = np.inf  # the height from which the search for branch points lapsed
+        self.gaps: list[float] = []  # the heights at which a narrow gap was stepped over
         self._limits = self._limits_on(problem)
-        self._sides = {name: np.sign(c.value(start.state)) for name, c in self._limits.items()}
+        self.progress = {
+            name: target.Progress(np.sign(c.value(start.state))) for name, c in self._limits.items()
+        }
+        self._creep = CreepWatch()
+        self._span = 0.0  # the arclength between the last two rows
+        self._spacing = 0.0  # the most that it may grow to by leaving rows out
         self._report: Callable[[float], None] = lambda _: None
 
     def run(self, step: float) -> "Tracer":
@@ -78,24 +98,33 @@ class Tracer:
                 follow(self.problem, self.rows[0].point, step, self)
             except ConvergenceError as error:
                 self.stop_reason, self.failure = "stalled", str(error)
+            except _OutOfWorkError:
+                self.stop_reason = "max_work"
         return self
 
     def _limits_on(self, problem: SteadyProblem) -> dict[str, Condition]:
         limits: dict[str, Condition] = {}
+        if problem.short_wave_speed is not None:  # first, as nothing past it counts
+            limits["terminal"] = Terminal(problem)
         if self.plan.max_height is not None:
             limits["max_height"] = Height(problem, self.plan.max_height)
         if self.plan.speed is not None:
             limits["speed"] = at_speed(problem, self.plan.speed)
-        if problem.short_wave_speed is not None:
-            limits["terminal"] = Terminal(problem)
         return limits
 
     def longest_step(self, point: Point, metric: Metric) -> float:
-        if self.plan.height_step == np.inf:
-            return self.plan.max_step
-        gradient = height_gradient(self.rows[-1].extrema, len(point.state) - MEAN)
-        rate = abs(float(gradient @ point.tangent)) / metric.length(point.tangent)
-        return min(self.plan.max_step, self.plan.height_step / (rate + 1e-300))
+        if self.problem.work.done > self.plan.max_work:
+            raise _OutOfWorkError
+        plan, extrema, scale = self.plan, self.rows[-1].extrema, self.problem.amplitude_scale
+        size = SPREAD_PER_HEIGHT * extrema.height
+        stretch = math.hypot(max(plan.amplitude_unit, scale), size) / math.hypot(scale, size)
+        step = plan.max_step * stretch
+        if plan.height_step < np.inf:
+            gradient = height_gradient(extrema, len(point.state) - MEAN)
+            rate = abs(float(gradient @ point.tangent)) / metric.length(point.tangent)
+            step = min(step, plan.height_step / (rate + 1e-300))
+        self._spacing = min(step, _LONGEST_GAP * plan.max_step) if stretch > _THIN_FROM else 0.0
+        return min(step, _LONGEST_STEP * plan.max_step, max(1.0, plan.max_step))
 
     def larger_problem(self, state: Array) -> tuple[SteadyProblem, int] | None:
         n = len(state) - MEAN
@@ -113,69 +142,88 @@ class Tracer:
             assert isinstance(segment.problem, SteadyProblem)
             self.problem, self._limits = segment.problem, self._limits_on(segment.problem)
         rows, self.stop_reason = self._inspect(segment)
-        self.rows += rows
+        self._keep(rows, segment.length)
         self._report(len(self.rows))
-        if not self.stop_reason and len(self.rows) >= self.plan.max_steps:
-            del self.rows[self.plan.max_steps :]
-            self.stop_reason = "max_steps"
-        elif not self.stop_reason and self._too_strong(segment):
-            self.stop_reason = "strongly_nonlinear"
+        self.stop_reason = self.stop_reason or self._reason_to_give_up(segment)
         return not self.stop_reason
 
+    def _reason_to_give_up(self, segment: Segment) -> str:
+        if (left := self.plan.max_steps - len(self.rows)) <= 0:
+            del self.rows[self.plan.max_steps :]
+            return "max_steps"
+        if self._too_strong(segment):
+            return "strongly_nonlinear"
+        self.creep = self._creep.verdict(segment, self.rows[-1].extrema, left)
+        return "stalled" if self.creep else ""
+
+    def _keep(self, rows: list[Row], length: float) -> None:
+        """Add a step's rows, in place of the last one if that is too near to its neighbours."""
+        self._span += length
+        plain = not any(row.event for row in self.rows[-2:] + rows)
+        if self._span <= self._spacing and plain and len(self.rows) > 1:
+            self.rows.pop()
+        else:
+            self._span = length
+        self.rows += rows
+
     def _too_strong(self, segment: Segment) -> bool:
+        """Whether the wave is past the default end, and not on its way to a target."""
         top, _, bottom, _ = self.rows[-1].extrema
         slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom])
+        if slopes.max() - slopes.min() <= self.plan.max_strength:
+            return False
+        if self.plan.max_height is not None:
+            return top - bottom > _FAR_ABOVE * self.plan.max_height
         speed = self.plan.speed
-        nearing = (
-            speed is not None and (speed - segment.end.state[SPEED]) * segment.chord[SPEED] > 0
-        )
-        return slopes.max() - slopes.min() > self.plan.max_strength and not nearing
+        return speed is None or (speed - segment.end.state[SPEED]) * segment.chord[SPEED] <= 0
 
     def _row(self, point: Point, event: str = "", multiple: int = 0) -> Row:
         return Row(point, self.problem.extrema(point.state), event, multiple)
 
-    def _passed(self, state: Array) -> str:
-        """The name of a limit that `state` has reached, if any."""
-        limits = self._limits.items()
-        return next((k for k, c in limits if c.value(state) * self._sides[k] <= 1e-12), "")
-
     def _inspect(self, segment: Segment) -> tuple[list[Row], str]:
         """The rows that this step adds, and the reason to stop after them, if there is one."""
-        segment, last, reason = self._cut_at_end(segment)
+        segment, last, reason = self._cut_at_junction(segment)
+        progress = dict(self.progress)
+        for name in self._limits:
+            if end := self._reach(segment, name, progress):
+                segment, reason = Segment(self.problem, segment.start, end), name
+                last = self._row(end, "terminal" if name == "terminal" else "")
         crossings = self._branch_points(segment)
-        events = [self._row(b.point, "branch_point", b.multiple) for b in crossings]
+        events = [self._row(b.point, "branch_point", b.multiple) for b in crossings if b.multiple]
         for piece in _between(segment, [b.gap for b in crossings if b.gap]):
             events += self._extrema(piece)
         events.sort(key=lambda row: segment.position(row.point.state))
+        self.progress = progress
+        self.gaps += [self._row(b.point).extrema.height for b in crossings if not b.multiple]
         for i, row in enumerate(events):
             if row.event == "branch_point" and self._is_known(row.point.state):
                 return events[: i + 1], "joined"
-            if row.event == "turning_point" and self._passed(row.point.state):
-                # Both ends of a step over a fold can lie short of a speed that it reaches.
-                return self._inspect(Segment(self.problem, segment.start, row.point))
         return [*events, last], reason
 
-    def _cut_at_end(self, segment: Segment) -> tuple[Segment, Row, str]:
-        """The part of the step before the branch's end, the step's last row, and the reason."""
-        end, event, reason = segment.end, "", ""
+    def _reach(
+        self, segment: Segment, name: str, progress: dict[str, target.Progress]
+    ) -> Point | None:
+        """The point of this step at which the limit `name` ends the branch, if there is one."""
+        limit = self._limits[name]
+        if name == "terminal":
+            reached = limit.value(segment.end.state) * progress[name].side <= target.REACHED
+            # The grid's error at a terminal point dwarfs what polishing would gain.
+            return segment.land(limit, polish=False) if reached else None
+        piece, progress[name] = target.watch(segment, limit, progress[name], self.plan.occurrence)
+        return piece.land(limit, polish=True) if piece else None
+
+    def _cut_at_junction(self, segment: Segment) -> tuple[Segment, Row, str]:
+        """The part of the step before it meets a known curve, its last row, and the reason."""
         if junction := branch_points.symmetric_junction(segment):
             assert junction.gap is not None
-            end, event = junction.point, "branch_point"
-            reason = "joined" if branch_points.repeats(end.state) else "zero_height"
+            reason = "joined" if branch_points.repeats(junction.point.state) else "zero_height"
             segment = Segment(self.problem, segment.start, junction.gap.start)
             if segment.chord @ (segment.metric.normal(segment.start.tangent)) <= 0:
                 raise ConvergenceError("the step began on a branch point")
-        elif closing := self._back_at_start(segment):
-            segment, end, reason = closing, closing.end, "closed"
-        landed = []
-        while (name := self._passed(segment.end.state)) and name not in landed:
-            # The grid's error at a terminal point dwarfs what polishing would gain.
-            end = segment.land(self._limits[name], polish=name != "terminal")
-            event, reason = "", name
-            segment = Segment(self.problem, segment.start, end)
-            landed.append(name)
-        event = "terminal" if reason == "terminal" else event
-        return segment, self._row(end, event, int(event == "branch_point")), reason
+            return segment, self._row(junction.point, "branch_point", 1), reason
+        if closing := self._back_at_start(segment):
+            return closing, self._row(closing.end), "closed"
+        return segment, self._row(segment.end), ""
 
     def _back_at_start(self, segment: Segment) -> Segment | None:
         first = self.rows[0].point

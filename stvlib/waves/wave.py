@@ -1,10 +1,13 @@
 """Single waves: find one by its height or speed, and move it to another grid."""
 
 import dataclasses
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.optimize import brentq, minimize_scalar
 
 from stvlib import datasets, limits
 from stvlib.equations.equation import Equation
@@ -12,9 +15,18 @@ from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, newton
 from stvlib.waves import branch, grids
+from stvlib.waves import guess as guesses
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.conditions import Height, Terminal, at_speed
-from stvlib.waves.dataset import restore, state_of, warn_if_unresolved, wave_dataset
+from stvlib.waves.dataset import (
+    restore,
+    state_of,
+    warn_if_no_trough,
+    warn_if_rounded,
+    warn_if_unresolved,
+    wave_dataset,
+)
+from stvlib.waves.endings import not_on_branch
 from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.tracer import DEFAULT_STEPS, WORKING_TAIL, Tracer
 
@@ -31,13 +43,26 @@ def _closing(height: float | None, speed: float | None) -> grids.Closing:
 
 
 def search(
-    problem: SteadyProblem, n: int | None, height: float | None, speed: float | None
+    problem: SteadyProblem,
+    n: int | None,
+    height: float | None,
+    speed: float | None,
+    occurrence: int = 1,
 ) -> Tracer:
     """Run up the branch, without locating events, until it reaches a limit."""
     plan = branch.make_plan(problem, n, height, (), None, _SEARCH_STEP)
-    extrema = () if speed is None else ("turning_point",)
+    finest = plan.finest
+    if speed is not None and n is None:
+        finest = max(finest, grids.auto_limit(problem, abs(speed - problem.symbol[1])))
     plan = dataclasses.replace(
-        plan, speed=speed, extrema=extrema, height_step=np.inf, max_steps=DEFAULT_STEPS
+        plan,
+        finest=finest,
+        speed=speed,
+        occurrence=occurrence,
+        extrema=(),
+        height_step=np.inf,
+        max_steps=DEFAULT_STEPS,
+        max_work=np.inf if n else grids.SEARCH_WORK,
     )
     return branch.trace_from_flat(problem, plan, n)
 
@@ -51,8 +76,17 @@ def compute_wave(
     *,
     speed: float | None = None,
     level: float = 0.0,
+    occurrence: int = 1,
+    guess: Any = None,
 ) -> xr.Dataset:
     """The first wave up the branch that has this `height` or this `speed`.
+
+    Args:
+        occurrence: 2 for the second such wave, past a fold, and so on.
+        guess: start from this instead of following the branch: a wave, a function of an array
+            x, or samples. A DataArray's coordinate gives their x. Bare samples are evenly
+            spaced over a period from x = 0 if they are even, and otherwise lie on the nodes
+            of half a period, as a `profile` does. The wave found need not lie on the branch.
 
     The other arguments are those of `compute_branch`.
     """
@@ -60,31 +94,59 @@ def compute_wave(
         raise InputError("Give exactly one of height= and speed=.")
     height = None if height is None else limits.positive("height", height)
     speed = None if speed is None else limits.real("speed", speed)
+    occurrence = limits.whole("occurrence", occurrence, 1, DEFAULT_STEPS)
+    if guess is not None and occurrence > 1:
+        raise InputError("occurrence= counts along the branch, which guess= skips. Give one.")
     size = limits.grid_size(n)
     problem = branch.coarse_problem(equation, wavelength, boundary, level, size)
-    tracer = search(problem, size, height, speed)
-    reached = "speed" if height is None else "max_height"
-    if tracer.stop_reason != reached:
-        raise _not_on_branch(tracer, f"speed {speed}" if height is None else f"height {height}")
-    problem, state, closing = tracer.problem, tracer.rows[-1].point.state, _closing(height, speed)
-    if size:
-        problem, state = grids.move(problem, state, size, closing)
-    elif not isinstance(problem.boundary, UserBoundary):
-        problem, state = grids.resolve(problem, state, closing)
+    closing, reached = _closing(height, speed), "speed" if height is None else "max_height"
+    wanted = f"speed {speed}" if height is None else f"height {height}"
+    if guess is not None:
+        problem, state = _from_guess(problem, guess, closing, height, size, wanted)
+    else:
+        tracer = search(problem, size, height, speed, occurrence)
+        if tracer.stop_reason != reached:
+            raise not_on_branch(tracer, wanted, tracer.progress[reached].passes)
+        problem, state = tracer.problem, tracer.rows[-1].point.state
+        if size or not isinstance(problem.boundary, UserBoundary):
+            problem, state = _on_final_grid(problem, state, closing, size, wanted)
     refuse_past_terminal(problem, state)
     wave = wave_dataset(problem, state, stop_reason=reached)
     warn_if_unresolved(wave)
+    warn_if_rounded(problem, state)
+    warn_if_no_trough(wave)
     return wave
 
 
-def _not_on_branch(tracer: Tracer, wanted: str) -> ConvergenceError:
-    speeds = [row.point.state[SPEED] for row in tracer.rows]
-    ending = branch.early_stop_advice(tracer) or (
-        f"The branch ended ({tracer.stop_reason}) at {branch.where(tracer)}."
-    )
-    return ConvergenceError(
-        f"No wave of {wanted} was found. {ending} Its speeds run from {min(speeds):.7g} to "
-        f"{max(speeds):.7g}; stvlib.compute_branch shows which waves exist."
+def _on_final_grid(
+    problem: SteadyProblem, state: Array, closing: grids.Closing, n: int | None, wanted: str
+) -> tuple[SteadyProblem, Array]:
+    try:
+        if n:
+            return grids.move(problem, state, n, closing)
+        return grids.resolve(problem, state, closing, max(grids.AUTO_WAVE_LIMIT, 2 * problem.n))
+    except ConvergenceError as error:
+        raise ConvergenceError(
+            f"A wave of {wanted} was found on n = {problem.n}, with a tail of "
+            f"{cosine.tail(state[MODES]):.1e}, but lost on a finer grid: {error}. It may be an "
+            "artefact of the grid. stvlib.compute_branch shows which waves are resolved."
+        ) from None
+
+
+def _from_guess(
+    problem: SteadyProblem,
+    guess: Any,
+    closing: grids.Closing,
+    height: float | None,
+    n: int | None,
+    wanted: str,
+) -> tuple[SteadyProblem, Array]:
+    for grid, state in guesses.solutions(guesses.starts(problem, guess, n), closing, height, n):
+        if grid.short_wave_speed is None or Terminal(grid).value(state) <= 0:
+            return _on_final_grid(grid, state, closing, n, wanted)
+    raise ConvergenceError(
+        f"The guess did not lead to a smooth wave of {wanted}, which may exist all the same. "
+        "Give a nearer guess that meets the boundary condition, or leave guess out."
     )
 
 
@@ -141,6 +203,8 @@ def refine(
         event = ""  # on another grid the event lies elsewhere
     refined = wave_dataset(problem, state, event, stop_reason=reason)
     refined["period_multiple"].values = wave.period_multiple.values * np.int32(event != "")
+    if "truncation_error" in wave:  # a solitary wave, on the same domain as before
+        refined["truncation_error"] = wave.truncation_error.variable
     warn_if_unresolved(refined)
     return refined
 
@@ -158,13 +222,36 @@ def pick(stored: xr.Dataset, variable: str, value: float) -> xr.Dataset:
     """The first wave of a stored branch whose "height" or "speed" is exactly `value`."""
     values = datasets.require_branch(stored)[variable].values
     misses = np.where(np.isclose(values, value, rtol=1e-12, atol=0), 0.0, values - value)
-    if not len(steps := np.flatnonzero(misses[:-1] * misses[1:] <= 0)):
-        raise InputError(
-            f"The branch has no wave of {variable} {value:g}: it runs from {values.min():.7g} to "
-            f"{values.max():.7g}. Take a value in that range, or raise max_height."
-        )
-    i = int(steps[0])
-    share = misses[i] / (misses[i] - misses[i + 1])
-    problem, state = restore(wave_between(stored.isel(step=i), stored.isel(step=i + 1), share))
-    closing = _closing(value, None) if variable == "height" else _closing(None, value)
-    return wave_dataset(problem, newton(problem, closing(problem), state, polish=True)[0])
+    changes = np.diff(values)
+    turns = np.pad(changes[:-1] * changes[1:] < 0, 1)
+    reach = np.convolve(np.abs(changes), np.ones(3))[1:-1]
+    for i in range(len(changes)):
+        crosses, folds = misses[i] * misses[i + 1] <= 0, turns[i] or turns[i + 1]
+        if not crosses and not (folds and abs(misses[i]) < reach[i]):
+            continue
+        between = functools.partial(wave_between, stored.isel(step=i), stored.isel(step=i + 1))
+        if folds and misses[i]:
+            share = _first_share(between, variable, value, misses[i : i + 2])
+        else:
+            share = misses[i] / (misses[i] - misses[i + 1])
+        if share is not None:
+            problem, state = restore(between(share))
+            closing = _closing(value, None) if variable == "height" else _closing(None, value)
+            return wave_dataset(problem, newton(problem, closing(problem), state, polish=True)[0])
+    raise InputError(
+        f"The branch has no wave of {variable} {value:g}: it runs from {values.min():.7g} to "
+        f"{values.max():.7g}. Take a value in that range, or raise max_height."
+    )
+
+
+def _first_share(
+    between: Callable[[float], xr.Dataset], variable: str, value: float, misses: Array
+) -> float | None:
+    """Where `variable` first takes `value` in a step that may hold a fold."""
+
+    def short(share: float) -> float:
+        miss = misses[int(share)] if share in (0, 1) else float(between(share)[variable]) - value
+        return float(miss * np.sign(misses[0]))
+
+    end = 1.0 if short(1) <= 0 else minimize_scalar(short, bounds=(0, 1)).x
+    return brentq(short, 0, end, xtol=1e-6) if short(end) <= 0 else None
