@@ -1,18 +1,21 @@
-"""Solve (c - L) phi = f(phi) for a single pulse on a given grid."""
+"""Solve (c - L) phi = f(phi) for a single pulse by Petviashvili's iteration."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from stvlib.equations.equation import Equation, flux_coefficients, leading_coefficient
+from stvlib.equations.equation import Equation, flux_coefficients, is_singular, leading_coefficient
 from stvlib.equations.parts import Function
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
-from stvlib.waves.boundary import MODES, SPEED
+from stvlib.waves.boundary import MODES
 from stvlib.waves.conditions import at_speed
+from stvlib.waves.family import MAX_NODES, Pulse
 from stvlib.waves.problem import SteadyProblem
+
+_ROUGH_TAIL, _SPIKE_TAIL = 1e-5, 3e-2
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,10 @@ class PowerLaw:
 
     def __call__(self, u: Array) -> Array:
         return self.coefficient * np.abs(u) ** self.degree * (np.sign(u) if self.odd else 1)
+
+    def is_whole(self, equation: Equation, u: Array) -> bool:
+        """Whether the flux has no other term, on these values."""
+        return np.allclose(self(u), equation.flux(u), rtol=1e-9, atol=0)
 
 
 def supporting_term(equation: Equation, side: float, polarity: float | None) -> PowerLaw:
@@ -46,15 +53,17 @@ def supporting_term(equation: Equation, side: float, polarity: float | None) -> 
     )
 
 
-def iterate(resolvent: Array, power: PowerLaw, width: float, x: Array) -> Array:
-    """Petviashvili's iteration for phi = resolvent * power(phi), from a Gaussian."""
-    coefficients = cosine.to_coefficients(power.polarity * np.exp(-((x / width) ** 2)))
-    weights = cosine.evaluation_row(len(x), 0)
+def iterate(problem: SteadyProblem, speed: float, power: PowerLaw, start: Array) -> Array:
+    """Petviashvili's iteration for (c - L) phi = power(phi), on the coefficients."""
+    gaps, weights = speed - problem.symbol, cosine.evaluation_row(problem.n, 0)
+    resolvent, coefficients = 1 / gaps, start.copy()
+    if is_singular(problem.equation):
+        resolvent[0] = coefficients[0] = 0.0
     for _ in range(400):
         flux = cosine.to_coefficients(power(cosine.to_values(coefficients)))
         weighted = weights * coefficients
         # The ratio is 1 at a solution. This power of it removes the one unstable direction.
-        ratio = (weighted @ (coefficients / resolvent)) / (weighted @ flux)
+        ratio = (weighted @ (gaps * coefficients)) / (weighted @ flux)
         if not 0 < ratio < np.inf:
             break
         previous, coefficients = (
@@ -66,7 +75,24 @@ def iterate(resolvent: Array, power: PowerLaw, width: float, x: Array) -> Array:
     raise ConvergenceError("Petviashvili's iteration did not converge")
 
 
-def _homotopy(solve: Callable[[float, Array], Array], state: Array, what: str) -> Array:
+def _resolved_iterate(
+    problem: SteadyProblem, speed: float, power: PowerLaw, width: float
+) -> tuple[SteadyProblem, Array]:
+    """On too coarse a grid the iteration ends in a spike, from which Newton's cannot start."""
+    x, bounded = cosine.nodes(problem.n, problem.wavelength), problem.short_wave_speed is not None
+    start = cosine.to_coefficients(power.polarity * np.exp(-((x / width) ** 2)))
+    while cosine.tail(coefficients := iterate(problem, speed, power, start)) > _ROUGH_TAIL:
+        # Under a bounded symbol a spike attracts the iteration on every grid.
+        if bounded and cosine.tail(coefficients) > _SPIKE_TAIL:
+            raise ConvergenceError("Petviashvili's iteration ended in a spike")
+        if 2 * problem.n > MAX_NODES:
+            raise ConvergenceError(f"its core is too narrow for {MAX_NODES} nodes")
+        problem = problem.on_grid(2 * problem.n)
+        start = cosine.resized(coefficients, problem.n)
+    return problem, coefficients
+
+
+def homotopy(solve: Callable[[float, Array], Array], state: Array, what: str) -> Array:
     """Carry `state` from parameter 0 to 1, in steps that change it by a fifth at most."""
     done, step, trend = 0.0, 0.25, np.zeros_like(state)
     while done < 1:
@@ -77,7 +103,7 @@ def _homotopy(solve: Callable[[float, Array], Array], state: Array, what: str) -
                 raise ConvergenceError
         except ConvergenceError:
             step /= 2
-            if step < 1e-6:
+            if step < 4e-3:
                 raise ConvergenceError(
                     f"continuation {what} stalled {done:.0%} of the way"
                 ) from None
@@ -107,29 +133,17 @@ class _Blend(Equation):
         return self._mixed(slope, super().flux_derivative, u)
 
 
-def pulse(problem: SteadyProblem, speed: float, power: PowerLaw, width: float) -> Array:
+def pulse(problem: SteadyProblem, speed: float, power: PowerLaw, width: float) -> Pulse:
     """Petviashvili for the power law, continuation from there to the flux, and Newton."""
-    x = cosine.nodes(problem.n, problem.wavelength)
-    coefficients = iterate(1 / (speed - problem.symbol), power, width, x)
+    problem, coefficients = _resolved_iterate(problem, speed, power, width)
     state, condition = np.concatenate([[speed, 0.0], coefficients]), at_speed(problem, speed)
     profile = cosine.to_values(coefficients)
-    if not np.allclose(
-        power(profile), problem.equation.flux(profile), atol=1e-9 * np.abs(power(profile)).max()
-    ):
+    if not power.is_whole(problem.equation, profile):
 
         def solve(share: float, guess: Array) -> Array:
             blend = _Blend(problem.equation, power, share)
             between = SteadyProblem(blend, problem.wavelength, problem.boundary, problem.n)
             return newton(between, condition, guess)[0]
 
-        state = _homotopy(solve, state, "from a power law to the flux")
-    return newton(problem, condition, state, polish=True)[0]
-
-
-def change_speed(problem: SteadyProblem, state: Array, speed: float) -> Array:
-    def solve(share: float, guess: Array) -> Array:
-        return newton(
-            problem, at_speed(problem, state[SPEED] + share * (speed - state[SPEED])), guess
-        )[0]
-
-    return _homotopy(solve, state, "in speed")
+        state = homotopy(solve, state, "from a power law to the flux")
+    return Pulse(problem, newton(problem, condition, state, polish=True)[0])

@@ -1,40 +1,42 @@
 """Solitary waves: pulses with B = 0 on a period so long that they hardly feel it."""
 
-import contextlib
+import copy
+import dataclasses
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import minimize_scalar
 
 from stvlib import limits
-from stvlib.equations.equation import Equation, check_equation, short_wave_speed
+from stvlib.equations.equation import Equation, check_equation
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
-from stvlib.numerics import Array, cosine
-from stvlib.numerics.newton import newton
-from stvlib.progress import progress
-from stvlib.waves import grids, petviashvili
-from stvlib.waves.boundary import MEAN, MODES, Const
-from stvlib.waves.conditions import at_speed
+from stvlib.numerics import Array
+from stvlib.waves import family, petviashvili, truncation
+from stvlib.waves.boundary import SPEED, Const, Mean
 from stvlib.waves.dataset import warn_if_unresolved, wave_dataset
+from stvlib.waves.family import FEWEST_NODES, MAX_NODES, FamilyEndsError, Goal, Pulse
+from stvlib.waves.linear_speeds import CLOSEST, Edge, LinearSpeeds
+from stvlib.waves.petviashvili import PowerLaw
 from stvlib.waves.problem import SteadyProblem
-from stvlib.waves.wave import refuse_past_terminal
 
 _POLARITIES = {"elevation": 1.0, "depression": -1.0}
-_AUTO_NODES = 2**17
 _WARN_ABOVE = 1e-5
+_EXTENTS = 32  # in the first domain
+_TOO_WEAK = "the dispersion is too weak for this power of u, by Pohozaev's identity"
 
 
 def solitary_wave(
     equation: Equation,
-    speed: float,
+    speed: float | None = None,
     wavelength: float | None = None,
     n: int | str = "auto",
     *,
+    height: float | None = None,
     polarity: str | None = None,
     tolerance: float = 1e-12,
 ) -> xr.Dataset:
-    """The even solitary wave of this speed, by Petviashvili's method finished by Newton's.
+    """The even solitary wave of this `speed` or this `height`.
 
     Args:
         equation: the equation.
@@ -42,163 +44,147 @@ def solitary_wave(
         wavelength: the period of the domain. By default it is doubled until the wave changes
             by less than `tolerance` times its height, or needs more than 2^17 nodes.
         n: cosine nodes on half the domain, or "auto".
+        height: max - min of the wave, in place of its speed.
         polarity: "elevation" or "depression", where the flux allows both.
         tolerance: see `wavelength`.
 
     Returns:
         A wave, with `truncation_error`: an estimate of its largest distance from the wave
-        on the whole line.
+        on the whole line, which counts the domain, the grid and round-off.
     """
-    speed, size = limits.real("speed", speed), limits.grid_size(n)
+    if (height is None) == (speed is None):
+        raise InputError("Give exactly one of speed= and height=.")
+    if height is None:
+        wanted = Goal("speed", limits.real("speed", speed))
+    else:
+        wanted = Goal("height", limits.positive("height", height))
+    size, tolerance = limits.grid_size(n), limits.positive("tolerance", tolerance)
     period = None if wavelength is None else limits.positive("wavelength", wavelength)
-    tolerance = limits.positive("tolerance", tolerance)
-    side, edge, width, extent = _linear_scales(check_equation(equation), speed)
     sign = (
         None if polarity is None else _POLARITIES[limits.choice("polarity", polarity, _POLARITIES)]
     )
-    power = petviashvili.supporting_term(equation, side, sign)
-    # A short domain is cheap to start on; doubling it must end at a period that is given.
-    length = 32 * extent
-    if period:
-        length = period / 2 ** max(0, int(math.log2(period / length)))
-    nodes = 2 ** math.ceil(math.log2(max(64, min(8 * length / width, _AUTO_NODES))))
+    linear = LinearSpeeds(check_equation(equation))
+    edge, power = _family_of(linear, wanted, sign)
+    # Beside the nearest linear speed, a low wave's terms are as small as its gap from that.
+    goal = wanted if height else Goal("speed", wanted.value - edge.speed)
     try:
-        problem = SteadyProblem(equation, length, Const(), nodes)
-        problem, state = _first_pulse(problem, speed, edge, power, width)
-        problem, state, error = _lengthen(problem, state, speed, period, tolerance)
-        if size:
-            problem, state = grids.move(problem, state, size, lambda p: at_speed(p, speed))
-        refuse_past_terminal(problem, state)
+        pulse = _find(linear, edge, power, goal, period)
+        pulse, error = truncation.on_final_domain(pulse, goal, edge.speed, period, size, tolerance)
     except ConvergenceError as failure:
+        ends = isinstance(failure, FamilyEndsError)
+        verdict = "There may be none." if ends else "It may exist all the same."
         raise ConvergenceError(
-            f"No solitary wave of speed {speed:.9g} was found: {str(failure).rstrip('.')}. "
-            f"There may be none; try a speed nearer to the limit of the linear speeds, {edge:.9g}."
+            f"No solitary wave of {wanted.name} {wanted.value:.12g} was found: "
+            f"{str(failure).rstrip('.')}. {verdict}"
         ) from None
-    wave = wave_dataset(problem, state, stop_reason="speed")
-    if not wave.height > 1e-6 * abs(wave["mean"]):
-        raise InputError(f"Wavelength {length:g} is too short for this pulse. Leave it out.")
-    wave["truncation_error"] = (
-        (),
-        error,
-        {"long_name": "estimated error from cutting off the tails"},
-    )
-    if error > max(_WARN_ABOVE, tolerance) * wave.height and period is None:
-        warn(
-            f"The tails are cut off with an error of {error:.1e}. Give a longer wavelength.",
-            ResolutionWarning,
-        )
-    elif error > 1e-2 * wave.height:
-        warn(
-            f"Wavelength {period:g} cuts off the tails with an error of {error:.1e}. Lengthen it.",
-            ResolutionWarning,
-        )
+    found, state = pulse.problem, pulse.state.copy()
+    state[SPEED] = state[SPEED] + edge.speed if height else wanted.value
+    problem = SteadyProblem(equation, period or found.wavelength, found.boundary, found.n)
+    wave = wave_dataset(problem, state, stop_reason="max_height" if height else "speed")
+    title = "estimated largest distance from the wave on the whole line"
+    wave["truncation_error"] = ((), sum(error), {"long_name": title})
+    _warn(error, float(wave.height), period, tolerance)
     warn_if_unresolved(wave)
     return wave
 
 
-def _first_pulse(
-    problem: SteadyProblem, speed: float, edge: float, power: petviashvili.PowerLaw, width: float
-) -> tuple[SteadyProblem, Array]:
-    """Petviashvili's iteration, or continuation in speed from where that is safe.
+def _warn(error: truncation.Error, height: float, period: float | None, tolerance: float) -> None:
+    notable = max(_WARN_ABOVE, tolerance) * height
+    if error.round_off > notable:
+        warn(
+            f"Round-off in the speed and the symbol leaves an error of {error.round_off:.1e}, as "
+            "the wave changes fast with its speed.",
+            ResolutionWarning,
+        )
+    if period is None and error.domain > max(notable, error.round_off):
+        warn(
+            f"The tails are cut off with an error of {error.domain:.1e}. Give a longer wavelength.",
+            ResolutionWarning,
+        )
+    elif error.domain > 1e-2 * height and period:
+        warn(
+            f"Wavelength {period:g} cuts off the tails with an error of {error.domain:.1e}. "
+            "Lengthen it.",
+            ResolutionWarning,
+        )
+
+
+def _family_of(linear: LinearSpeeds, goal: Goal, sign: float | None) -> tuple[Edge, PowerLaw]:
+    """The linear speed that the family leaves, and the term of the flux that holds it up."""
+    if goal.name == "speed":
+        edges = [linear.edge_beside(goal.value)]
+    elif not (edges := sorted(linear.edges, key=lambda edge: edge.wavenumber)):
+        raise InputError(linear.advice())
+    try:
+        return edges[0], petviashvili.supporting_term(linear.equation, edges[0].side, sign)
+    except InputError:
+        return edges[-1], petviashvili.supporting_term(linear.equation, edges[-1].side, sign)
+
+
+def _in_frame(equation: Equation, speed: float) -> Equation:
+    moving = copy.copy(equation)
+    moving._flux = dataclasses.replace(equation._flux, linear=equation._flux.linear - speed)
+    return moving
+
+
+def _gaps_to_try(linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal) -> Iterator[float]:
+    """Distances from the linear speeds: the goal's, then some where the iteration is safer.
 
     It fails on tails that oscillate for long, which shorten away from the linear speeds; and
-    near a highest wave, which lies furthest from them.
+    near a highest wave, or where the flux is no longer like its lowest power.
     """
-    with contextlib.suppress(ConvergenceError):
-        state = petviashvili.pulse(problem, speed, power, width)
-        return _resolved(problem, state, speed)
-    gap = speed - edge
-    if problem.short_wave_speed is None:
-        safe = edge + np.sign(gap) * max(4 * abs(gap), abs(edge - problem.symbol[0]) / 8)
-    else:
-        safe, problem = edge + 0.7 * gap, problem.on_grid(min(32 * problem.n, _AUTO_NODES))
-    state = petviashvili.pulse(problem, safe, power, width)
-    return problem, petviashvili.change_speed(problem, state, speed)
+    gap = abs(goal.value)
+    if goal.name == "height":  # as for KdV with this power
+        gap = 2 * abs(power.coefficient) * goal.value ** (power.degree - 1) / (power.degree + 1)
+        if linear.limit is not None:
+            gap = min(gap, abs(edge.speed - linear.limit) / 8)
+        if gap < CLOSEST * abs(edge.speed):
+            raise InputError(
+                f"Height {goal.value:g} is too low: round-off hides its speed's distance from "
+                f"{edge.speed:.9g}. Subtract that from the symbol."
+            )
+    yield gap
+    if edge.wavenumber:
+        depth = abs(edge.speed - float(linear.equation.symbol(edge.wavenumber / 2)))
+        yield max(4 * gap, depth / 2)
+    if power.degree > linear.equation.degree:
+        yield from (10 * gap, 1e3 * gap, 1e6 * gap)
+    yield from (gap / 2, gap / 10, gap / 1e2, gap / 1e4, gap / 1e8)
 
 
-def _resolved(problem: SteadyProblem, state: Array, speed: float) -> tuple[SteadyProblem, Array]:
-    problem, state = grids.resolve(problem, state, lambda p: at_speed(p, speed), _AUTO_NODES)
-    refuse_past_terminal(problem, state)
-    return problem, state
-
-
-def _linear_scales(equation: Equation, speed: float) -> tuple[float, float, float, float]:
-    """The sign of c - alpha, the nearest linear speed, and the widths of the core and the tails."""
-    k = np.concatenate([[0.0], np.geomspace(1e-9, 1e9, 3601)])
-    alpha = _symbol_while_finite(equation, k)
-    k, side = k[: len(alpha)], np.sign(speed - alpha[0])
-    gaps = side * (speed - alpha)
-    nearest = int(gaps.argmin())
-    k_edge, least = k[nearest], gaps[nearest]
-    if 0 < nearest < len(k) - 1:
-        best = minimize_scalar(
-            lambda q: side * (speed - float(equation.symbol(q))),
-            bounds=(k[nearest - 1], k[nearest + 1]),
-            options={"xatol": 1e-10 * k_edge},
-        )
-        k_edge, least = best.x, min(least, best.fun)
-    limit = short_wave_speed(equation)
-    if least <= 1e-12 * abs(speed) or (limit is not None and side * (speed - limit) <= 0):
-        crossings = np.flatnonzero(gaps <= 0)
-        at = f"near k = {k[crossings[0]] if len(crossings) else k_edge:.3g}"
-        extreme = alpha.max() if alpha[-1] < alpha[0] else alpha.min()
-        raise InputError(
-            f"Speed {speed:.9g} resonates with linear waves {at}, which would carry a pulse "
-            f"away. Take a speed {'above' if alpha[-1] < alpha[0] else 'below'} {extreme:.4g}."
-        )
-    # 1/(c - alpha) shapes the wave: its peak's reach sets the core, and its width the tails.
-    peak = k[gaps <= least + min(least, (gaps.max() - least) / 2)]
-    return (
-        side,
-        speed - side * least,
-        1 / peak.max(),
-        1 / (peak.max() - k_edge if peak.max() > k_edge else peak.max()),
-    )
-
-
-def _symbol_while_finite(equation: Equation, k: Array) -> Array:
-    """Formulas with sinh or exp overflow long before the last wavenumbers matter."""
-    while True:
+def _find(
+    linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal, period: float | None
+) -> Pulse:
+    """The pulse in the frame of `edge`, on a domain that is `period` times a power of two."""
+    equation = _in_frame(linear.equation, edge.speed)
+    failures: list[ConvergenceError] = []
+    pure = power.is_whole(equation, power.polarity * np.geomspace(1e-6, 1e6, 13))
+    for gap in _gaps_to_try(linear, edge, power, goal):
+        if pure and linear.too_weak(edge.speed + edge.side * gap, power.degree):
+            failures.append(FamilyEndsError(_TOO_WEAK))
+            if goal.name == "speed":
+                break
+            continue
+        width, extent = linear.scales(edge, gap)
+        length = _EXTENTS * extent
+        if period:
+            length = period * 2.0 ** math.ceil(math.log2(length / period))
+        nodes = 2 ** math.ceil(math.log2(max(FEWEST_NODES, min(8 * length / width, MAX_NODES))))
+        problem = SteadyProblem(equation, length, Mean() if linear.singular else Const(), nodes)
         try:
-            return equation.symbol(k)
-        except InputError:
-            if k[-1] < 10:
-                raise
-            k = k[:-50]
+            pulse = petviashvili.pulse(problem, edge.side * gap, power, width)
+            if pulse.smoothness < 0.1:
+                raise ConvergenceError("Petviashvili's iteration ended past the highest wave")
+        except ConvergenceError as failure:
+            failures.append(failure)
+            continue
+        return family.follow(pulse, goal, edge.speed)
+    raise failures[0]
 
 
 def doubled(
     problem: SteadyProblem, state: Array, speed: float
 ) -> tuple[SteadyProblem, Array, float]:
     """The wave on twice the period, and its largest difference from this one."""
-    longer = SteadyProblem(
-        problem.equation, 2 * problem.wavelength, problem.boundary, 2 * problem.n
-    )
-    profile = cosine.to_values(state[MODES])
-    guess = np.concatenate(
-        [state[:MEAN], cosine.to_coefficients(cosine.resized(profile, longer.n))]
-    )
-    found, _ = newton(longer, at_speed(longer, speed), guess, polish=True)
-    return longer, found, float(np.abs(cosine.to_values(found[MODES])[: problem.n] - profile).max())
-
-
-def _lengthen(
-    problem: SteadyProblem, state: Array, speed: float, period: float | None, tolerance: float
-) -> tuple[SteadyProblem, Array, float]:
-    """Double the period up to `period`, or until the tails no longer matter."""
-    with progress("Doubling the domain") as report:
-        while True:
-            problem, state = _resolved(problem, state, speed)
-            if period and problem.n > limits.MAX_NODES // 2:
-                raise InputError(f"Wavelength {period:g} needs too many nodes. Shorten it.")
-            longer, found, change = doubled(problem, state, speed)
-            height = problem.extrema(state).height
-            # Tails fall at least like 1/x, so later doublings add up to no more than this one.
-            error = 2 * change + 1e-13 * height
-            if period:
-                if problem.wavelength > 0.75 * period:
-                    return problem, state, error
-            elif error <= tolerance * height or longer.n > _AUTO_NODES:
-                return problem, state, error
-            problem, state = longer, found
-            report(problem.n)
+    longer, change = truncation.doubled(Pulse(problem, state), Goal("speed", speed))
+    return *longer, change
