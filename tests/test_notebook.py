@@ -119,6 +119,7 @@ def test_analyse_gives_what_a_study_stores_and_plot_draws_it(low, name, tmp_path
         ("growth", {"period": 1}, "Did you mean 'periods'"),
         ("growth", {"periods": -1}, "growth.periods: It must be positive"),
         ("interaction", {"heights": (1, 2), "time": 1}, "'positions' is missing"),
+        ("interaction", {"positions": (1, 2), "time": 1}, "speeds"),
         ("decay", {"resolution": 128}, "has n = 64"),
         ("connected", {}, "not searched"),
     ],

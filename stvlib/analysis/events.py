@@ -1,7 +1,7 @@
 """The table of a branch's events."""
 
 import numpy as np
-import pandas as pd  # type: ignore[import-untyped, unused-ignore]
+import pandas as pd
 import xarray as xr
 
 from stvlib import datasets
