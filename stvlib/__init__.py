@@ -1,6 +1,6 @@
 """Travelling waves of u_t + f(u)_x + L u_x = 0, where L is a Fourier multiplier.
 
-The names in `__all__` and the module `stvlib.classic` are the public interface.
+The public interface is the names in `__all__`, `stvlib.classic` and `stvlib.travwave`.
 Everything else is internal and may change.
 """
 
@@ -89,8 +89,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name == "classic":
-        return import_module("stvlib.classic")
+    if name in ("classic", "travwave"):
+        return import_module(f"stvlib.{name}")
     for module, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"stvlib.{module}"), name)
