@@ -14,7 +14,7 @@ from stvlib.studies.study import read_study
 
 KDV = stvlib.equation("kdv")
 SETTINGS = {
-    "stability": {},
+    "stability": {"heights": [0.123]},
     "sidebands": {"heights": np.array([0.05])},
     "decay": {},
     "evolution": {"waves": (0.1, "last"), "periods": 0.1},

@@ -91,7 +91,7 @@ def compute(analysis: str, branch: xr.Dataset, options: Mapping[str, Any]) -> An
         case "stability":
             from stvlib.analysis.stability import branch_stability
 
-            return branch_stability(branch)
+            return branch_stability(branch, options["heights"])
         case "sidebands":
             from stvlib.analysis.stability import sideband_stability
 
