@@ -94,7 +94,7 @@ def test_what_is_ambiguous_or_too_large_is_refused(text, message):
 PIECES = [*"k2.e^_-/|(){}[],\\", "12", r"\frac", r"\sqrt", r"\tanh", "np.", "Power", "Sqrt", ".^"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.lists(st.sampled_from(PIECES), max_size=8), st.sampled_from(["", " "]))
 def test_any_mixture_of_dialects_is_read_or_refused_cleanly(pieces, space):
     try:

@@ -19,7 +19,7 @@ SETTINGS = {
     "decay": {},
     "evolution": {"waves": (0.1, "last"), "periods": 0.1},
     "growth": {"periods": "1/5"},
-    "interaction": {"heights": (0.1, 0.2), "positions": (0, 3), "time": 0.5, "snapshots": 3},
+    "interaction": {"heights": (0.1, 0.2), "positions": (-1, 1), "time": 0.5, "snapshots": 3},
     "highest_wave": {"n": 1024},
     "solitary": {"speed": 1.1},
 }
@@ -90,7 +90,8 @@ def test_evaluate_refuses_what_it_would_get_wrong(cnoidal):
 
 @pytest.fixture(scope="module")
 def low():
-    return stvlib.compute_branch(stvlib.equation("whitham"), 2 * np.pi, n=64, max_height=0.2)
+    whitham = stvlib.equation("whitham")
+    return stvlib.compute_branch(whitham, 2 * np.pi, n=64, max_height=0.2, max_step=0.5)
 
 
 @pytest.mark.parametrize("name", keys.ANALYSES)

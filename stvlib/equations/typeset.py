@@ -26,7 +26,8 @@ def typeset(symbol: Any, flux: Any, parameters: Mapping[str, float]) -> str:
             return function
         if variable == _K and value.xreplace({_K: -_K}) != value:
             value = value.xreplace({_K: sympy.Abs(_K)})
-        return sympy.latex(value, symbol_names=spelled)
+        words = any("mathrm" in spelled.get(letter, "") for letter in value.free_symbols)
+        return sympy.latex(value, symbol_names=spelled, mul_symbol=r"\," if words else None)
 
     parts = [
         rf"u_t + \left({show(flux, _U, 'f(u)')}\right)_x + \mathcal{{L}} u_x = 0",
