@@ -20,7 +20,6 @@ if HAS_PAPER:
 
 
 rule all:
-    default_target: True
     input:
         [layout.targets(study) for study in STUDIES.values()],
         rules.paper.input if HAS_PAPER else [],

@@ -1,11 +1,7 @@
 """The `stvlib` command."""
 
 import argparse
-import itertools
-import os
-import re
 import shlex
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -46,7 +42,8 @@ def _parser() -> argparse.ArgumentParser:
         help="compute the studies of a file, or the paper, in this folder",
         usage="stvlib run [STUDY.yaml] [Snakemake's targets and flags]",
         description="Compute the file's studies, or the SpecTraVVave paper if there is no file. "
-        "Everything else goes to Snakemake, such as --dry-run, --cores 4 or --profile slurm.",
+        "Everything else goes to Snakemake, such as --dry-run, --cores 4 or --profile slurm. "
+        "Snakemake's own output shows with --verbose.",
     )
     init = commands.add_parser("init", help="write a commented study file")
     init.add_argument(
@@ -63,7 +60,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     running = words[:1] == ["run"] and not {"-h", "--help"} & set(words)
     try:
         if running:
-            return _run(words[1:])
+            from stvlib.pipeline.launch import run
+
+            return run(words[1:])
         options = _parser().parse_args(words)
         if options.command == "init":
             _init(options.file)
@@ -120,54 +119,3 @@ def _show(path: Path) -> str:
     if "profile" in data and "step" in data.dims:
         lines += ["", text_table(event_rows(data)).to_string(index=False)]
     return "\n".join(lines)
-
-
-def _split_study_file(words: list[str]) -> tuple[Path | None, list[str]]:
-    """The study is the first word if that is a file of the user's, or else the first YAML name."""
-    if words and Path(words[0]).is_file() and not words[0].startswith(("results/", "figures/")):
-        return Path(words[0]), words[1:]
-    for i, (before, word) in enumerate(itertools.pairwise(["", *words])):
-        is_value = re.match(r"-|[\w.]+=", word) or re.search(
-            r"^--.*(profile|configfiles?)$", before
-        )
-        if word.lower().endswith((".yaml", ".yml")) and not is_value:
-            return Path(word), words[:i] + words[i + 1 :]
-    return None, words
-
-
-def snakemake_command(study: Path | None, flags: list[str]) -> list[str]:
-    from stvlib.pipeline.layout import workflow_root
-
-    root, flags = workflow_root(), list(flags)
-    for i in range(1, len(flags)):
-        packaged = root / "profiles" / Path(flags[i]).name
-        if flags[i - 1] == "--profile" and not Path(flags[i]).exists() and packaged.is_dir():
-            flags[i] = str(packaged)
-    if study is not None:
-        # Snakemake keeps only the last --config, so the file joins the user's. It reads the
-        # value as YAML, which would mangle some paths but leaves a URI alone.
-        configs = [i for i, word in enumerate(flags) if word in ("--config", "-C")]
-        if not configs:
-            flags.append("--config")
-        flags.insert(
-            configs[-1] + 1 if configs else len(flags), f"study_file={study.resolve().as_uri()}"
-        )
-    return [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile"), *flags]
-
-
-def _run(words: list[str]) -> int:
-    study, flags = _split_study_file(words)
-    if study is None and Path("study.yaml").exists():
-        print("Running the paper. For your own studies: stvlib run study.yaml", file=sys.stderr)
-    # The environment need not be active: its programs come first on the jobs' path.
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)])
-    with subprocess.Popen(snakemake_command(study, flags), env=os.environ | {"PATH": path}) as run:
-        while run.returncode is None:
-            try:
-                run.wait()
-            except KeyboardInterrupt:
-                continue  # Snakemake got it too, and is cleaning up
-    if run.returncode and any(Path(".snakemake/locks").glob("*.lock")):
-        unlock = shlex.join(["stvlib", "run", *([str(study)] if study else []), "--unlock"])
-        print(f"This folder is locked. If no other run is using it: {unlock}", file=sys.stderr)
-    return run.returncode

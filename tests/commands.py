@@ -19,11 +19,11 @@ studies:
 """
 
 
-def run(folder, program, *arguments, status=0, **options):
+def run(folder, program, *arguments, status=0, env=None, **options):
     done = subprocess.run(
         [BIN / program, *map(str, arguments)],
         cwd=folder,
-        env=PLAIN,
+        env=PLAIN | (env or {}),
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

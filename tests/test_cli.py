@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 
 import stvlib
 from stvlib import progress
-from stvlib.cli import main, snakemake_command
+from stvlib.cli import main
+from stvlib.files import write_text
+from stvlib.pipeline import summary
 
 
 def test_version_and_help(tmp_path):
@@ -33,10 +35,20 @@ def test_equations_and_show(tmp_path, capsys, whitham):
     assert main(["show", __file__]) == 2
 
 
-def test_the_study_file_joins_the_users_config(tmp_path):
-    command = snakemake_command(tmp_path / "a.yaml", ["--config", "x=1", "--profile", "slurm"])
-    assert command[-5:-2] == ["--config", f"study_file=file://{tmp_path}/a.yaml", "x=1"]
-    assert command[-1].endswith("/profiles/slurm")
+def test_a_summary_fits_a_screen_and_ends_with_what_matters(tmp_path):
+    logs = [f"logs/s{i}/job.log" for i in range(50)]
+    for i, log in enumerate(logs):
+        kind = "EarlyStop" if i == 39 else "Resolution"
+        last = "Finished." if i < 40 else "Error: no wave"
+        write_text(tmp_path / log, f"{kind}Warning: {'word ' * 500}\n{last}\n")
+    reports = [f"results/reports/s{i}.md" for i in range(40)] + ["results/report.md"]
+    lines = summary.lines(tmp_path, logs[:40], logs[35:], reports)
+    text = "\n".join(lines).replace(f"{tmp_path}/", "")
+    assert sum(1 + len(line) // 80 for line in text.splitlines()) <= 24
+    assert "EarlyStopWarning" in lines[0]
+    assert "and 37 more warnings" in text
+    assert "Open results/report.md" in text
+    assert lines[-1] == "Failed: " + ", ".join(f"s{i}" for i in range(40, 50))
 
 
 @pytest.mark.parametrize(("terminal", "notebook"), [(False, False), (True, False), (False, True)])

@@ -4,6 +4,8 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 from commands import ROOT
@@ -30,40 +32,39 @@ def shell(script, folder):
 
 @pytest.fixture(scope="module")
 def tutorial(tmp_path_factory):
-    """An empty folder after the tutorial, with its own installation of stvlib."""
+    """An empty folder after the tutorial, installed from a wheel, and what each step printed."""
     (folder := tmp_path_factory.mktemp("tutorial") / "mes études").mkdir()
-    script = "\n".join(blocks(ROOT / "docs/tutorial.md", "sh"))
-    shell(
-        f"export PIP_CONSTRAINT='{(ROOT / 'constraints.txt').as_uri()}'\n"
-        + script.replace("/path/to/stvlib", f"'{ROOT}'"),
-        folder,
-    )
-    return folder
+    dist = tmp_path_factory.mktemp("dist")
+    pins = f"export PIP_CONSTRAINT='{(ROOT / 'constraints.txt').as_uri()}'\n"
+    shell(f"{pins} python -m pip wheel --quiet --no-deps '{ROOT}'", dist)
+    (wheel,) = dist.glob("*.whl")
+    said = [
+        shell(pins + "exec 2>&1\n" + block.replace("/path/to/stvlib", f"'{wheel}'"), folder)
+        for block in blocks(ROOT / "docs/tutorial.md", "sh")
+    ]
+    return folder, said
 
 
+@pytest.mark.long
 def test_the_tutorial(tutorial):
-    named = set(
-        re.findall(r"`((?:figures|results)/[\w/.]+\.\w+)`", (ROOT / "docs/tutorial.md").read_text())
-    )
+    folder, said = tutorial
+    page = ROOT / "docs/tutorial.md"
+    named = set(re.findall(r"`((?:figures|results)/[\w/.]+\.\w+)`", page.read_text()))
     assert len(named) > 4
-    assert all((tutorial / path).exists() for path in named)
-    assert (
-        stvlib.load(tutorial / "results/branches/my_waves/n256.nc").attrs["symbol"]
-        == "1/sqrt(1 + k^2)"
-    )
+    assert all((folder / path).exists() for path in named)
+    assert blocks(page, "text")[0] in said  # all that `stvlib run` printed
+    branch = stvlib.load(folder / "results/branches/my_waves/n256.nc")
+    assert branch.attrs["symbol"] == "1/sqrt(1 + k^2)"
+    schema = re.search(r"schema=file://(.*)", (folder / "study.yaml").read_text())[1]
+    assert Path(unquote(schema)).resolve(strict=True).is_relative_to(folder)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_runs_outside_the_checkout(tutorial, tmp_path, source):
-    if source == "git" and not (ROOT / ".git").exists():
+@pytest.mark.long
+def test_an_installation_from_git_runs_outside_the_checkout(tutorial, tmp_path):
+    if not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")
-    pip = f"'{tutorial}/env/bin/pip' --quiet"
-    origin = f"'git+{ROOT.as_uri()}'"
-    if source == "wheel":
-        shell(f"{pip} wheel --no-deps '{ROOT}'", tmp_path)
-        origin = "stvlib-*.whl"
-    command = f"'{tutorial}/env/bin/stvlib'"
-    shell(f"{pip} uninstall --yes stvlib; {pip} install {origin}", tmp_path)
+    pip, command = f"'{tutorial[0]}/env/bin/pip' --quiet", f"'{tutorial[0]}/env/bin/stvlib'"
+    shell(f"{pip} uninstall --yes stvlib; {pip} install 'git+{ROOT.as_uri()}'", tmp_path)
     shell(f"{command} init; {command} run study.yaml", tmp_path)
     assert (tmp_path / "figures/my_waves/diagram.pdf").exists()
     assert "results/claims.csv" in shell(f"{command} run --dry-run 2>&1", tmp_path)
@@ -77,6 +78,7 @@ def test_ci_runs_the_readmes_commands():
     assert set(commands) < set((ROOT / ".ci/run").read_text().splitlines())
 
 
+@pytest.mark.long
 def test_the_readmes_own_study(tmp_path):
     (tmp_path / "study.yaml").write_text(blocks(ROOT / "README.md", "yaml")[0])
     shell(blocks(ROOT / "README.md", "sh")[1].replace(".venv/bin/", ""), tmp_path)

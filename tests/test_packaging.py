@@ -1,5 +1,6 @@
 import ast
 import importlib
+import re
 import runpy
 import tomllib
 
@@ -41,13 +42,16 @@ def test_the_conda_environment_matches_pyproject():
     ]
     assert conda == {r.name.lower(): set(map(str, r.specifier)) for r in wanted} | {"pip": {""}}
     assert environment["channels"][:2] == ["conda-forge", "bioconda"]
+    jobs = yaml.safe_load((ROOT / "workflow/envs/jobs.yaml").read_text())["dependencies"]
+    assert jobs == [
+        s for s in environment["dependencies"] if not s.startswith(("pip", "snakemake"))
+    ]
 
 
 def test_every_dependency_is_pinned_within_its_bounds():
-    lines = (ROOT / "constraints.txt").read_text().splitlines()[1:]
-    pins = {
-        canonicalize_name(name): version for name, version in (line.split("==") for line in lines)
-    }
+    lines = re.findall(r"^([\w.-]+)==([^;\n]+)", (ROOT / "constraints.txt").read_text(), re.M)
+    pins = {canonicalize_name(name): version for name, version in lines}
+    pins["stvlib"] = stvlib.__version__
     for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
         for requirement in map(Requirement, group):
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier

@@ -11,6 +11,7 @@ import stvlib
 from stvlib.pipeline.captions import CAPTIONS
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "example", sorted((ROOT / "config" / "examples").glob("*.yaml")), ids=lambda p: p.stem
 )
@@ -125,6 +126,9 @@ def test_every_option_gives_its_figure(tmp_path):
 """
     )
     run(tmp_path, "stvlib", "run", "s.yaml")
+    for path in tmp_path.rglob("*.nc"):
+        result = stvlib.load(path)
+        assert result.variables.keys() & set(dir(type(result))) <= {"mean", "tail"}
     names = {path.stem for path in tmp_path.rglob("*.png")}
     assert names == {
         "sweep",

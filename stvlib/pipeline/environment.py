@@ -13,8 +13,9 @@ def _prepend(variable: str, folder: Path) -> None:
 
 
 def share_with_jobs() -> None:
-    if workflow_root() == PACKAGE.parent:
-        # A checkout's jobs must run the sources that are hashed, whatever is installed.
+    # Jobs must run the sources that are hashed, whatever is installed.
+    os.environ["STVLIB_PACKAGE"] = str(PACKAGE.absolute())
+    if workflow_root() == PACKAGE.parent:  # for the preloaded process
         _prepend("PYTHONPATH", PACKAGE.parent)
     if shlex.quote(sys.executable) != sys.executable:
         # Snakemake puts this path into shell commands unquoted, where a space would split it.

@@ -91,5 +91,5 @@ def write_report(
     for figure, inputs in figures.items():
         parts += [f"## `{figure.partition('/')[2]}`", markdown_figure(figure, "../..")]
         if len(inputs) == 1 and Path(inputs[0]).parts[1] not in ("branches", "connected"):
-            parts.append(_headline(load(inputs[0])))
+            parts.append(_headline(load(Path(output).parents[2] / inputs[0])))  # a module's prefix
     files.write_text(output, "\n\n".join(filter(None, parts)) + "\n")

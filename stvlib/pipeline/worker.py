@@ -23,6 +23,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from stvlib.pipeline import locks
 from stvlib.pipeline.logs import logged
 
 _VARIABLE = "STVLIB_WORKER"
@@ -36,6 +37,7 @@ def _identity() -> list[Any]:
 
 def _call(log: str, target: str, arguments: list[Any]) -> bool:
     module, _, function = target.rpartition(".")
+    locks.exit_when_abandoned()
     try:
         with logged(log):
             getattr(import_module(f"stvlib.{module}"), function)(*arguments)

@@ -166,7 +166,7 @@ STUDY: Fields = {
     ),
     "max_height": (positive.about("End the branch at exactly this height."), None),
     "max_steps": (whole(2, limits.MAX_STEPS).about("End it after this many waves."), None),
-    "max_step": (positive.about("The longest step, as a relative change of the wave."), 0.05),
+    "max_step": (positive.about("The longest step, relative to the size of the waves."), 0.05),
     "branch_points": (
         several(whole(1, limits.MAX_PERIOD_MULTIPLE)).about(
             "Search for branches with these multiples of the wavelength."

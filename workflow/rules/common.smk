@@ -1,25 +1,30 @@
+import re
 import sys
 from pathlib import Path
 
-from stvlib.config import load_config
+from stvlib.config import load_config, module_config
 from stvlib.errors import InputError
 from stvlib.paper.layout import PaperLayout
-from stvlib.pipeline import environment, layout, logs, worker
+from stvlib.pipeline import environment, layout, worker
 from stvlib.pipeline import resources as needs
 from stvlib.pipeline.captions import CAPTIONS
+from stvlib.pipeline.runs import RUN
 
-ROOT = Path(workflow.basedir)
-ENVIRONMENT = str(ROOT / "environment.yml")
+# Not workflow.basedir: in a module, that is the importer's folder.
+ROOT = Path(workflow.current_basedir).parents[1]
+ENVIRONMENT = str(ROOT / "workflow" / "envs" / "jobs.yaml")
+PAPER_FILE = ROOT / "config" / "config.yaml"
 
 environment.share_with_jobs()
 
-# The files are read again, since Snakemake's own reading loses duplicate keys and types.
 try:
-    CONFIG = load_config(
-        ROOT / "config" / "config.yaml",
-        workflow.config_settings.configfiles,
-        workflow.config_settings.config,
-    )
+    if workflow.modifier.base_snakefile is None:
+        # The files are read again, since Snakemake's own reading loses duplicate keys and types.
+        settings = workflow.config_settings
+        CONFIG = load_config(PAPER_FILE, settings.configfiles, settings.config)
+        RUN.attach(workflow)
+    else:
+        CONFIG = module_config(PAPER_FILE, config)
 except InputError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
@@ -30,12 +35,13 @@ HAS_PAPER = CONFIG.is_paper and PAPER.is_complete()
 FIGURES = PAPER.own_figures() if HAS_PAPER else {}
 for each in STUDIES.values():
     FIGURES.update(layout.figures(each))
-LOGS_BEFORE = {}
+NAMES = "|".join(map(re.escape, STUDIES))
 
 
+# Only our studies' files: an importing workflow may have its own in the same folders.
 wildcard_constraints:
-    study=r"[\w-]+",
-    case=r"[\w-]+(/[^/]+)?",
+    study=NAMES,
+    case=f"({NAMES}|paper)(/[^/]+)?",
     n=r"\d+|auto",
     figure=r"\w+",
 
@@ -58,20 +64,14 @@ def finest_size(wildcards):
     return study.resolutions[-1] if study else "auto"
 
 
-def print_summary():
-    for line in logs.summary(LOGS_BEFORE):
-        print(line, file=sys.stderr)
-
-
 onstart:
-    worker.start()
-    logs.remove_partial_files()
-    LOGS_BEFORE.update(logs.snapshot())
+    if "conda" not in map(str, workflow.deployment_settings.deployment_method):
+        worker.start()
 
 
 onsuccess:
-    print_summary()
+    RUN.finish()
 
 
 onerror:
-    print_summary()
+    RUN.finish()

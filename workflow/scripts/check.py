@@ -1,3 +1,3 @@
-from stvlib.pipeline.worker import run_job
+from stvlib_job import run_job
 
 run_job(snakemake.log[0], "paper.scorecard.check", snakemake.input.claims, snakemake.input.expected)

@@ -1,4 +1,4 @@
-from stvlib.pipeline.worker import run_job
+from stvlib_job import run_job
 
 run_job(
     snakemake.log[0],
