@@ -1,17 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --constraint constraints.txt
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: all test check lint bench schema
 
-all: .venv/installed
+all: .venv/runtime
 	$(BIN)/python -m snakemake
 
 test: .venv/installed
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
-check: .venv/installed
+check: .venv/runtime
 	$(BIN)/python -m snakemake check
 
 lint: .venv/installed
@@ -28,8 +28,12 @@ bench: .venv/installed
 schema: .venv/installed
 	$(BIN)/python -m stvlib.studies.schema >workflow/schemas/config.schema.json
 
-.venv/installed: pyproject.toml constraints.txt
+.venv/runtime: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "stvlib needs Python 3.11 or newer: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/installed: .venv/runtime
 	$(INSTALL) --editable ".[dev]"
 	touch $@

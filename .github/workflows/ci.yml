@@ -4,6 +4,9 @@ on:
   push:
     branches: [main]
   pull_request:
+  # New releases of the dependencies come without a push.
+  schedule:
+    - cron: "17 4 * * 1"
 
 permissions:
   contents: read
@@ -11,16 +14,19 @@ permissions:
 jobs:
   regenerate:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          python-version: "3.11"
+          # The last is the default. The other is for `.ci/versions newest`.
+          python-version: |
+            3.x
+            3.11
           cache: pip
           cache-dependency-path: constraints.txt
       - run: bash .ci/run
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: figures
