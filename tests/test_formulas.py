@@ -130,7 +130,7 @@ def test_an_equation_is_typeset():
         r"\tau = 0.1$"
     )
     odd = stvlib.Equation("1 - 0.022*k^3/a_b_c", lambda u: u**2, {"a_b_c": 2})._repr_latex_()
-    for part in (r"0.022 \left|{k}\right|^{3}", "f(u)", r"\mathrm{a\_b\_c} = 2$"):
+    for part in (r"0.022\,\left|{k}\right|^{3}", "f(u)", r"\mathrm{a\_b\_c} = 2$"):
         assert part in odd
 
 
