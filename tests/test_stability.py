@@ -47,6 +47,23 @@ def test_the_zero_eigenvalue_is_no_instability(whitham):
     assert stvlib.spectrum(at(whitham, "turning_point")).growth_rate[0] == 0
 
 
+def test_a_second_eigenvalue_leaves_the_origin_at_the_least_variance(whitham):
+    found = stability.branch_stability(whitham.isel(step=slice(-9, None)), [0.75, 0.76])
+    assert found.steep_growth_rate[0] == pytest.approx(1.48237, abs=1e-5)
+    assert found.steep_second_growth_rate[0] == 0 < found.steep_second_growth_rate[1]
+    heights = float(found.second_onset_height) + np.array([-2e-5, 0, 2e-5])
+    low, middle, high = (stvlib.compute_wave(WHITHAM, 2 * np.pi, h).profile.var() for h in heights)
+    assert middle < min(low, high)
+
+
+def test_side_bands_keep_their_errors_and_the_fastest_eigenfunction(whitham):
+    found = stability.sideband_stability(whitham, [0.2, 0.5])
+    assert found.max_growth_rate.values == pytest.approx([0, 0.00847753], abs=1e-8)
+    assert (found.max_growth_rate_error > 0).all()
+    assert found.max_growth_rate_error.max() < 1e-8
+    assert np.hypot(found.eigenfunction_real, found.eigenfunction_imag).max() == pytest.approx(1)
+
+
 def test_too_few_modes_are_flagged(whitham):
     with pytest.warns(stvlib.ResolutionWarning, match="too few"):
         stvlib.spectrum(at(whitham, "max_l2"), modes=40)

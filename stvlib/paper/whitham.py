@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import xarray as xr
 
 from stvlib import datasets, files
 from stvlib.paper.claim import Claim, Results, Section, count_crests, holds
@@ -77,6 +78,26 @@ def _branch(results: Results) -> Section:
     return Section("Whitham: the branch", ["whitham/resolutions", "whitham/diagram"], claims)
 
 
+def _steep(stability: xr.Dataset) -> list[Claim]:
+    if "second_onset_height" not in stability:
+        return []
+    top = stability.isel(steep=-1)
+    at = f"at height {float(top.steep_height):g}"
+    return [
+        Claim("whitham_steep_growth_rate", f"Growth rate {at}", float(top.steep_growth_rate)),
+        Claim(
+            "whitham_second_onset_height",
+            "Height at which a second eigenvalue leaves the origin, as for Stokes waves",
+            float(stability.second_onset_height),
+        ),
+        Claim(
+            "whitham_second_growth_rate",
+            f"The second growth rate {at}",
+            float(top.steep_second_growth_rate),
+        ),
+    ]
+
+
 def _stability(results: Results) -> Section:
     stability, growth = results["stability/whitham"], results["growth/whitham"]
     step = datasets.event_steps(stability, "max_l2")[0]
@@ -122,6 +143,7 @@ def _stability(results: Results) -> Section:
             "The same growth rate, measured by evolution",
             float(at_norm.measured),
         ),
+        *_steep(stability),
         holds(
             "whitham_stable_below",
             "A perturbation of a lower wave does not grow",

@@ -8,9 +8,11 @@ CAPTIONS = {
     "drawn no lower than 1e-17. Waves under the grey line are resolved.",
     "sweep": "The branch and its last wave for each point of the sweep.",
     "stability": "Stability to perturbations of the wave's own period: the diagram coloured by "
-    "the spectrum, the growth rate, and the momentum V coloured by the sign of d″ = \u2212dV/dc.",
+    "the spectrum, the growth rates, and the momentum V coloured by the sign of d″ = \u2212dV/dc. "
+    "Black dots are waves on grids of their own.",
     "sidebands": "Stability to perturbations of every period: the diagram coloured by it, then "
-    "the growth rate by Floquet exponent and the spectrum, both for the highest wave tested.",
+    "for the highest wave tested the growth rate by Floquet exponent, the spectrum, and the "
+    "fastest growing eigenfunction if there is one.",
     "stability_map": "The largest growth rate over all Floquet exponents, across the sweep.",
     "decay": "Cosine coefficients with the exponential and the polynomial fit, and the "
     "difference of their AICs along the branch.",

@@ -23,6 +23,34 @@ def _in_parts(ax: Axes, x: Any, y: Any, parts: Sequence[tuple[Any, str, str, str
             ax.plot(x, np.where(shown, y, np.nan), color=colour, ls=dashes, label=label)
 
 
+def _rate_curves(ax: Axes, data: xr.Dataset) -> None:
+    """The branch's two largest rates, carried on through the refined waves above it."""
+    curves = (
+        ("growth_rate", style.RED, "Fastest eigenvalue"),
+        ("second_growth_rate", style.GREEN, "Second eigenvalue"),
+    )
+    for name, colour, label in curves:
+        if name not in data:
+            continue
+        heights, rates = data.height.values, data[name].values
+        if "steep_height" in data:
+            known = np.flatnonzero(np.isfinite(rates)).max(initial=-1) + 1
+            steep = data.steep_height.values, data[f"steep_{name}"].values
+            ax.plot(steep[0][steep[1] > 0], steep[1][steep[1] > 0], "k.", ms=4)
+            above = steep[0] > heights[:known].max(initial=0)
+            heights = np.append(heights[:known], steep[0][above])
+            rates = np.append(rates[:known], steep[1][above])
+        if name == "second_growth_rate":
+            if not (rates > 0).any():
+                continue
+            if "second_onset_height" in data:
+                place = int(np.argmax(heights > float(data.second_onset_height)))
+                heights = np.insert(heights, place, float(data.second_onset_height))
+                rates = np.insert(rates, place, 0.0)
+            rates = np.where(np.convolve(rates > 0, [1, 1, 1], "same"), rates, np.nan)
+        ax.plot(heights, rates, color=colour, lw=1.1, label=label, zorder=1.5)
+
+
 def coperiodic(data: xr.Dataset) -> Figure:
     figure, (diagram, rates, momentum) = style.panels(3, height=3.2)
     growth, convexity = data.growth_rate.values, data.d_convexity.values
@@ -32,7 +60,9 @@ def coperiodic(data: xr.Dataset) -> Figure:
         (np.isnan(growth), style.GREY, ":", "Not resolved"),
     ]
     _in_parts(diagram, data.speed, data.height, parts)
-    rates.plot(data.height, growth, color="k", lw=1)
+    _rate_curves(rates, data)
+    if "steep_height" in data:
+        diagram.plot(data.steep_speed, data.steep_height, "k.", ms=4, label="Refined waves")
     # A located extremum has the sign of the step that follows it.
     signs = np.where(convexity == 0, np.roll(convexity, -1), convexity)
     halves = [(signs > 0, "k", "-", "$d$″ > 0"), (signs < 0, style.SKY, "-.", "$d$″ < 0")]
@@ -54,43 +84,80 @@ def coperiodic(data: xr.Dataset) -> Figure:
     diagram.set(xlabel=style.SPEED, ylabel=style.HEIGHT)
     rates.set(xlabel=style.HEIGHT, ylabel=_GROWTH)
     momentum.set(xlabel=style.SPEED, ylabel="$V$")
-    style.legend_below(figure, diagram, momentum)
+    style.legend_below(figure, diagram, rates, momentum)
     return figure
 
 
 def sidebands(data: xr.Dataset) -> Figure:
-    figure, (diagram, rates, plane) = style.panels(3, height=3.0)
-    unstable = data.max_growth_rate.values > 0
+    has_shape = "eigenfunction_real" in data
+    figure, axes = style.panels(2, 2, height=2.6) if has_shape else style.panels(3, height=3.0)
+    diagram, rates, plane = axes[:3]
+    most = data.max_growth_rate.values
     diagram.plot(data.speed, data.height, color=style.GREY, lw=0.8)
     for mask, marker, colour, label in (
-        (~unstable, "o", style.BLUE, "Stable"),
-        (unstable, "X", style.RED, "Unstable"),
+        (most == 0, "o", style.BLUE, "Stable"),
+        (most > 0, "X", style.RED, "Unstable"),
+        (np.isnan(most), "s", style.GREY, "Undetermined"),
     ):
         if mask.any():
             diagram.plot(data.speed[mask], data.height[mask], marker, color=colour, label=label)
     diagram.set(xlabel=style.SPEED, ylabel=style.HEIGHT)
     diagram.locator_params(axis="x", nbins=4)
-    rates.plot(data.floquet, data.growth_rate, ".-", ms=3, color="k", lw=0.8)
-    rates.set(xlabel="Floquet exponent", ylabel=_GROWTH)
+    floor = float(data.max_growth_rate_error[-1]) if "max_growth_rate_error" in data else np.nan
+    _by_exponent(rates, data, floor)
+    _complex_plane(plane, data)
+    if has_shape:
+        _eigenfunction(axes[3], data, float(data.max_growth_floquet[-1]))
+    for ax in axes[1:]:
+        ax.set_title(f"Height {data.height.values[-1]:.3g}", loc="right")
+    style.legend_below(figure, diagram, *axes[3:])
+    return figure
+
+
+def spectrum(data: xr.Dataset) -> Figure:
+    several, growth = data.sizes["floquet"] > 1, np.nan_to_num(data.growth_rate.values)
+    has_shape = "eigenfunction_real" in data and growth.max() > 0
+    figure, axes = style.panels(1 + several + has_shape)
+    if several:
+        _by_exponent(axes[0], data, float(data.growth_rate_error.max()))
+    _complex_plane(axes[int(several)], data)
+    if has_shape:
+        peak = data.isel(floquet=int(growth.argmax()))
+        fastest = peak.isel(mode=int(peak.eigenvalue_real.values.argmax()))
+        _eigenfunction(axes[-1], fastest, float(peak.floquet))
+        style.legend_below(figure, axes[-1])
+    return figure
+
+
+def _by_exponent(ax: Axes, data: xr.Dataset, floor: float) -> None:
+    ax.plot(data.floquet, data.growth_rate, ".-", ms=3, color="k", lw=0.8)
+    ax.set(xlabel="Floquet exponent", ylabel=_GROWTH)
+    if (data.growth_rate == 0).all() and floor > 0:
+        note = f"No rate above $10^{{{np.ceil(np.log10(floor)):.0f}}}$"
+        ax.text(0.5, 0.75, note, ha="center", transform=ax.transAxes)
+
+
+def _complex_plane(ax: Axes, data: xr.Dataset) -> None:
     real, imag = (
         data[name].values[data.converged.values] for name in ("eigenvalue_real", "eigenvalue_imag")
     )
     # Negative exponents give the complex conjugates.
-    plane.plot(np.tile(real, 2), np.concatenate([imag, -imag]), ".", ms=2, color="k")
-    off_axis = (
-        np.abs(real) > 1e-3 * data.growth_rate.values.max() if unstable[-1] else real > np.inf
-    )
-    reach = (
-        1.5 * np.abs(imag[off_axis]).max(initial=0)
-        or np.sort(np.abs(imag))[: 6 * data.sizes["floquet"]][-1]
-    )
-    plane.set(
-        xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$", ylim=(-reach, reach)
-    )
-    for ax in (rates, plane):
-        ax.set_title(f"Height {data.height.values[-1]:.3g}", loc="right")
-    style.legend_below(figure, diagram)
-    return figure
+    ax.plot(np.tile(real, 2), np.concatenate([imag, -imag]), ".", ms=2, color="k")
+    most = np.nan_to_num(data.growth_rate.values).max()
+    off_axis = np.abs(real) > (1e-3 * most if most > 0 else np.inf)
+    lowest = np.sort(np.abs(imag))[: 6 * data.sizes["floquet"]]
+    reach = 1.5 * np.abs(real + 1j * imag)[off_axis].max(initial=0) or lowest.max(initial=0) or 1.0
+    ax.set(xlabel=r"$\mathrm{Re}\,\lambda$", ylabel=r"$\mathrm{Im}\,\lambda$", ylim=(-reach, reach))
+    if not most > 0:  # or round-off would fill the axis
+        ax.set_xlim(-reach, reach)
+
+
+def _eigenfunction(ax: Axes, data: xr.Dataset, exponent: float) -> None:
+    real, imag = data.eigenfunction_real, data.eigenfunction_imag
+    ax.plot(data.x, np.hypot(real, imag), color=style.GREY, lw=2, label="$|v|$")
+    ax.plot(data.x, real, color="k", lw=1, label=r"$\mathrm{Re}\,v$")
+    ax.plot(data.x, imag, color=style.GREEN, ls="--", lw=1, label=r"$\mathrm{Im}\,v$")
+    ax.set(xlabel="$x$", ylabel=f"Fastest mode $v$, exponent {exponent:.3g}")
 
 
 def stability_map(results: Sequence[xr.Dataset]) -> Figure:
@@ -113,6 +180,8 @@ def stability_map(results: Sequence[xr.Dataset]) -> Figure:
         ms=4,
         label="Stable",
     )
+    if (unknown := np.isnan(growth)).any():
+        ax.plot(x[unknown], heights[unknown], "x", color="k", ms=4, label="Undetermined")
     if (on := growth > 0).any():
         cells = ax.scatter(
             x[on], heights[on], c=growth[on], s=130, marker="s", cmap="cividis", norm=LogNorm()

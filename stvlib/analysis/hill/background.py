@@ -49,7 +49,7 @@ class Background:
         # A flux that is not smooth aliases far more than the wave's tail suggests.
         aliasing = cosine.largest((self.slope - cosine.to_coefficients(rough))[: n // 2])
         self.truncation = float(own[3 * n // 4 :].sum())
-        self._inexact = 2 * aliasing + (problem.error(state) + self.truncation) * self.velocity
+        self._inexact = 2 * aliasing + (problem.error(state) + 10 * self.truncation) * self.velocity
 
     def _slopes(self, state: Array, size: int) -> Array:
         return self.equation.flux_derivative(cosine.to_values(cosine.resized(state[MODES], size)))
