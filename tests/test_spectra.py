@@ -1,5 +1,7 @@
 """Growth rates away from the paper's waves, and whether their errors hold."""
 
+import warnings
+
 import numpy as np
 import pytest
 from numpy import pi
@@ -8,6 +10,10 @@ from reference import interpolate, whitham_symbol
 import stvlib
 from benchmarks import growth_rates
 from benchmarks.hill import DenseHill, Model, weighted_growth_rate
+from stvlib.numerics.newton import newton
+from stvlib.waves.boundary import MODES
+from stvlib.waves.conditions import at_speed
+from stvlib.waves.dataset import restore, wave_dataset
 
 WHITHAM = stvlib.equation("whitham")
 FIFTH_ORDER = stvlib.Equation("-k^2 + k^4/4", "u^2")
@@ -60,6 +66,23 @@ def test_a_pulse_with_algebraic_tails():
     assert error < 1e-6
 
 
+def test_a_pair_of_pulses_with_an_embedded_eigenvalue_is_not_called_stable():
+    """Bound states alternate between a real eigenvalue and one of negative energy in the
+    continuous spectrum (Chugunova and Pelinovsky)."""
+    single = stvlib.solitary_wave(stvlib.Equation("-k^2 + k^4", "u^2"), -1.0, 200, 1024)
+    problem, state = restore(single)
+    verdicts = set()
+    for distance in (8.2, 11.8):
+        guess = state.copy()
+        guess[MODES] *= 2 * np.cos(problem.wavenumber * np.arange(1024) * distance / 2)
+        pair = newton(problem, at_speed(problem, -1.0), guess, max_iterations=40)[0]
+        wave = wave_dataset(problem, pair).assign(truncation_error=0.0)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", stvlib.ResolutionWarning)
+            verdicts.add(stvlib.spectrum(wave).verdict.item())
+    assert verdicts == {"unstable", "undetermined"}
+
+
 def test_a_critical_pulse_is_not_called_unstable():
     growth, error = rate(pulse(4))
     assert growth == 0 < error < 1e-6
@@ -74,7 +97,7 @@ def test_more_modes_are_no_worse(modes):
 
 @pytest.mark.parametrize("height", [1e-3, 1e-5])
 def test_the_modulational_band_of_a_low_wave(height):
-    """As for the Schroedinger equation, it is as wide as the height and peaks at 1/sqrt(2) of it."""
+    """As for the Schroedinger equation, it scales with the height and peaks at 1/sqrt(2)."""
     found = stvlib.spectrum(stvlib.compute_wave(WHITHAM, 2 * pi / 1.15, height), "auto")
     band, scale = found.squeeze("band"), height / 1e-3
     assert found.verdict == "unstable"
@@ -158,6 +181,11 @@ def test_symbols_that_are_singular_at_zero(name, symbol, height):
     assert stvlib.spectrum(wave, "auto").growth_rate.max(skipna=False) >= max(expected) - 1e-9
 
 
+def test_reduced_ostrovsky_waves_are_stable_though_one_mode_crosses_all_others():
+    wave = stvlib.compute_wave(stvlib.Equation("1/k^2", "u^2/2"), 2 * pi, 0.5, "mean")
+    assert stvlib.spectrum(wave, "auto").verdict == "stable"
+
+
 @pytest.mark.parametrize(("height", "floquet"), [(0.5, 0.2), (0.5, 1e-3), (0.7, 0), (0.765, 0)])
 def test_the_fastest_eigenfunction_solves_the_linearised_equation(height, floquet):
     wave = stvlib.compute_wave(WHITHAM, 2 * pi, height)
@@ -200,13 +228,13 @@ def test_a_pulses_eigenfunction_has_a_long_tail_behind_it():
 
 
 def test_too_few_modes_leave_a_rate_undetermined():
-    wave = stvlib.compute_wave(WHITHAM, 2 * pi, 0.75)
+    wave = stvlib.compute_wave(WHITHAM, 2 * pi, 0.7)
     for floquet in (0, "auto"):
         with pytest.warns(stvlib.ResolutionWarning, match="undetermined.*Raise modes"):
-            found = stvlib.spectrum(wave, floquet, modes=20)
+            found = stvlib.spectrum(wave, floquet, modes=8)
         assert found.verdict != "stable"
         assert not (found.growth_rate == 0).any()
-        assert (found.growth_rate.fillna(0) + found.growth_rate_error).max() > 1.48
+        assert (found.growth_rate.fillna(0) + found.growth_rate_error).max() > 0.37
 
 
 def test_a_terminal_wave_has_no_growth_rate(whitham):

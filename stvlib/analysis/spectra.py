@@ -79,10 +79,15 @@ def _warn_if_inexact(found: Findings, size: int | None) -> None:
         )
     if len(found.pencil.basis.nodes):
         fix = "Try a speed further from a threshold, or evolve the perturbed wave."
+    elif found.unfollowed >= error / 2:
+        fix = "There are too many collisions to follow. Give exponents near it, or a lower wave."
     elif size:
         fix = f"{size} modes are too few for this wave. Raise modes=, or leave it out."
     else:
-        fix = f"Try modes= above {found.pencil.basis.last}, or evolve the perturbed wave."
+        fix = (
+            f"Try modes= above {2 * found.pencil.half}, a lower wave or a smoother flux, or evolve "
+            "the perturbed wave."
+        )
     warn(f"{what} {fix}", ResolutionWarning)
 
 

@@ -10,6 +10,7 @@ from stvlib.waves.problem import SteadyProblem
 
 EPSILON = float(np.finfo(float).eps)
 _LINEAR_SHARE = 1e-6  # keeps `rate` clear of round-off for the lowest waves
+_MOST_OVERTAKEN = 64  # each is a collision to follow
 _FAINTEST = 1e-14  # of the largest coefficient: a mode that couples less cannot be told from none
 
 
@@ -70,6 +71,14 @@ class Background:
         free *= np.sign(free[-1])
         window = max(frequency, -free.min())
         return int(np.flatnonzero(free <= 1.25 * window).max(initial=0)) + 1
+
+    def overtaken_modes(self, floquet: float | Array) -> int:
+        """How many coupled modes the longest one passes. A singular symbol speeds it up."""
+        longest = np.abs(floquet - np.round(floquet))
+        frequency = self.wavenumber * np.abs(longest * self.detuning(longest)).max()
+        return min(
+            self.resonant_modes(frequency), cosine.bandwidth(self.slope, 1e-10), _MOST_OVERTAKEN
+        )
 
 
 def _denoised(coefficients: Array) -> Array:

@@ -10,7 +10,7 @@ from stvlib import limits
 from stvlib.analysis.hill import ladder
 from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.basis import Basis
-from stvlib.analysis.hill.floquet import Band, survey
+from stvlib.analysis.hill.floquet import GRID, Band, survey
 from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import Checked, check
 from stvlib.equations.equation import Equation
@@ -28,6 +28,7 @@ class Findings(NamedTuple):
     exponents: Array
     results: list[Checked]
     bands: list[Band] | None
+    unfollowed: float = 0.0  # the most that a collision which was passed over could grow
 
 
 def examine(
@@ -38,7 +39,7 @@ def examine(
         return None
     if not ladder.is_solitary(wave):
         return _adaptive(waves, given) if size is None else _plain(waves[0], given, size)
-    pencil, _, results, _ = _adaptive(waves, np.zeros(1), line=True, least=size or 0)
+    pencil, _, results, *_ = _adaptive(waves, np.zeros(1), line=True, least=size or 0)
     if given is None:
         bands = [Band(0.0, 0.5, 0.0)] if results[0].growth_rate > 0 else []
         return Findings(pencil, np.zeros(1), results, bands)
@@ -49,10 +50,13 @@ def _adaptive(
     waves: tuple[Background, Background], given: Array | None, *, line: bool = False, least: int = 0
 ) -> Findings:
     probes = _PROBES if given is None else given[:: math.ceil(len(given) / len(_PROBES))].tolist()
+    least = max(least, waves[0].overtaken_modes(GRID[0] if given is None else given))
     pencils = ladder.pairs(waves, probes, line=line, least=least)
     for _, (fine, coarse) in zip(range(1 + _RETRIES), pencils, strict=False):
         found = _findings(fine, coarse, given)
-        if not any(result.doubtful or math.isnan(result.growth_rate) for result in found.results):
+        unsure = any(result.doubtful or math.isnan(result.growth_rate) for result in found.results)
+        # A larger basis would leave even more collisions unfollowed.
+        if not unsure or found.unfollowed > found.results[0].highest_floor:
             break
     return found
 
@@ -71,14 +75,15 @@ def _plain(background: Background, given: Array | None, size: int) -> Findings:
 
 
 def _findings(fine: Pencil, coarse: Pencil, given: Array | None) -> Findings:
+    bands: list[Band] | None
     if given is None:
         exponents, bands, hidden = survey(fine, lambda mu: len(check(fine, coarse, mu).rates) > 0)
     else:
-        exponents, hidden = given, 0.0
+        exponents, bands, hidden = given, None, {}
     limits.check_stored_values(len(exponents), 4 * fine.half, "Give fewer Floquet exponents.")
     results = []
     with progress("Floquet exponents", total=len(exponents)) as report:
         for exponent in exponents:
-            results.append(check(fine, coarse, exponent).widened(hidden))
+            results.append(check(fine, coarse, exponent).widened(hidden.get(exponent, 0.0)))
             report(len(results))
-    return Findings(fine, exponents, results, bands if given is None else None)
+    return Findings(fine, exponents, results, bands, max(hidden.values(), default=0.0))

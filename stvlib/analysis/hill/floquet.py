@@ -7,7 +7,7 @@ and a band that no sample hit shows as a change of its sign or as a dip.
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ from stvlib.numerics.fourier import Modes
 # smallest eigenvalues have their limiting slopes, so it speaks for all below it.
 GRID = [*np.geomspace(1e-9, 1e-2, 15).tolist(), *np.linspace(0.025, 0.5, 20).tolist()]
 _NEGLIGIBLE = 1e-13  # of the background's rate
+# Crossings are followed, strongest first, until their count times the matrix's size cubed is this.
+_WORK, _FEWEST_CROSSINGS = 2 * 10**8, 24
 _ROUNDS = 24  # of halving around a dip
 _INSIDE = (1 - np.cos(np.pi * np.arange(1, 12) / 12)) / 2  # where a band is sampled for display
 
@@ -33,11 +35,11 @@ class Band(NamedTuple):
 
 
 class Survey(NamedTuple):
-    """`hidden` bounds the growth at the collisions that were too weak to follow."""
+    """`hidden` bounds the growth at collisions that were not followed, by a nearby exponent."""
 
     exponents: Array
     bands: list[Band]
-    hidden: float
+    hidden: dict[float, float]
 
 
 class _Sample(NamedTuple):
@@ -62,7 +64,7 @@ class _Scan:
         self.pencil, self.negligible = pencil, _NEGLIGIBLE * pencil.background.rate
         self.samples: dict[float, _Sample] = {}
         self.collisions: list[float] = []
-        self.hidden = 0.0
+        self.hidden = {GRID[0]: _beyond_the_basis(pencil)}
         self._searched: set[tuple[float, float]] = set()
 
     def at(self, floquet: float) -> _Sample:
@@ -84,26 +86,38 @@ class _Scan:
     def _gap(self, i: int, j: int, floquet: float) -> float:
         return float(self.gaps(floquet)[i, j])
 
-    def _matters(self, i: int, j: int, exponents: list[float]) -> bool:
-        """Whether this pair is coupled enough to collide, judged by how its eigenvectors mix."""
+    def _coupling(self, i: int, j: int, exponents: Sequence[float]) -> float:
+        """A bound on this pair's growth, from how its eigenvectors mix; 0 if it is negligible."""
+        samples = [self.at(floquet) for floquet in exponents]
+        if all(s.plus[i].imag or s.minus[j].imag for s in samples):
+            return 0.0  # one of them is off the axis already
         coupling = noise = 0.0
-        for floquet in exponents:
-            sample, found = self.at(floquet), self.pencil.spectrum(floquet)
-            pair = sample.plus[i], sample.minus[j]
+        for floquet, sample in zip(exponents, samples, strict=True):
+            found, pair = self.pencil.spectrum(floquet), (sample.plus[i], sample.minus[j])
             first, second = (found.amplitudes[np.abs(found.values - v).argmin()] for v in pair)
             coupling = max(coupling, 10 * (first @ second) * abs(pair[0] - pair[1]))
             noise = max(noise, 100 * (sample.plus_noise[i] + sample.minus_noise[j]))
-        if coupling <= self.negligible + min(noise, 1e3 * self.negligible):
-            self.hidden = max(self.hidden, coupling)
-            return False
-        samples = [self.at(floquet) for floquet in exponents]
-        return not all(s.plus[i].imag or s.minus[j].imag for s in samples)
+        if coupling > self.negligible + min(noise, 1e3 * self.negligible):
+            return coupling
+        self.hide(exponents[0], coupling)
+        return 0.0
 
-    def _crossings(self, low: float, high: float) -> None:
-        for i, j in np.argwhere(self.gaps(low) * self.gaps(high) < 0).tolist():
-            if self._matters(i, j, [low, high]):
-                self.collisions.append(_root(functools.partial(self._gap, i, j), low, high))
-                self.hidden = max(self.hidden, self.negligible)
+    def hide(self, floquet: float, growth: float) -> None:
+        self.hidden[floquet] = max(self.hidden.get(floquet, 0.0), growth)
+
+    def _follow_crossings(self, grid: list[float]) -> None:
+        crossings = [
+            (self._coupling(i, j, ends), i, j, ends)
+            for ends in itertools.pairwise(grid)
+            for i, j in np.argwhere(self.gaps(ends[0]) * self.gaps(ends[1]) < 0).tolist()
+        ]
+        affordable = max(_FEWEST_CROSSINGS, _WORK // (2 * self.pencil.half) ** 3)
+        for rank, (coupling, i, j, ends) in enumerate(sorted(crossings, reverse=True)):
+            if coupling and rank < affordable:
+                self.collisions.append(_root(functools.partial(self._gap, i, j), *ends))
+                self.hide(ends[0], self.negligible)
+            elif coupling:
+                self.hide(ends[0], coupling)
 
     def _dips(self, exponents: list[float]) -> bool:
         """Whether a gap is least at the middle exponent, and steep enough to close beside it."""
@@ -116,7 +130,7 @@ class _Scan:
         if exponents[-1] == GRID[-1]:  # the mirror image beyond 1/2 is no sample
             rise, reach = np.abs(rise), np.maximum(reach, -2 * rise)
         found = np.argwhere(alike & (fall > 0) & (rise > 0) & (reach > np.abs(middle)))
-        return any(self._matters(i, j, exponents) for i, j in found.tolist())
+        return any(self._coupling(i, j, exponents) for i, j in found.tolist())
 
     def find_collisions(self) -> None:
         grid = list(GRID)
@@ -130,8 +144,7 @@ class _Scan:
             if not middles:
                 break
             grid = sorted(middles.union(grid))
-        for low, high in itertools.pairwise(grid):
-            self._crossings(low, high)
+        self._follow_crossings(grid)
         for _ in range(4):  # two bands may have no sample between them
             for low, high in itertools.pairwise(sorted(self.samples)):
                 first, second = self.at(low), self.at(high)
@@ -185,7 +198,7 @@ def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
     scan = _Scan(pencil)
     scan.find_collisions()
     exponents, bands = sorted(scan.samples), []
-    shown = {0.0, *GRID, *scan.collisions}
+    shown = {0.0, *GRID, *scan.collisions, *scan.hidden}
     places = range(len(exponents))
     for grows, group in itertools.groupby(places, lambda i: scan.at(exponents[i]).growth > 0):
         first, *_, last = (run := list(group)) * 2
@@ -209,9 +222,9 @@ def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
             peak = 0.0
         bands.append(Band(lower, upper, peak))
         # On an edge itself the rate is the square root of the error, so none is shown.
-        shown -= {mu for mu in scan.collisions if lower <= mu <= upper}
+        shown -= {mu for mu in scan.collisions if lower <= mu <= upper} - scan.hidden.keys()
         shown.update([peak, *inside, max(0.0, lower - width / 200), min(0.5, upper + width / 200)])
-    return Survey(np.array(sorted(shown)), bands, max(scan.hidden, _beyond_the_basis(pencil)))
+    return Survey(np.array(sorted(shown)), bands, scan.hidden)
 
 
 def _beyond_the_basis(pencil: Pencil) -> float:

@@ -122,7 +122,7 @@ def pairs(
 
 def _busiest(pencil: Pencil, probes: Sequence[float]) -> float:
     """The highest frequency at which the kinds mingle. Modes slower than it may collide."""
-    # Near exponent 0 a singular symbol sends one eigenvalue past all others.
+    # Small exponents are left to `overtaken_modes`, which stops where the coupling does.
     found = (pencil.spectrum(mu) for mu in probes if not 0 < abs(reduced(mu)) < 0.1)
     inner = (s.values[s.window][1:-1].real for s in found)
     return max((float(np.abs(values).max(initial=0.0)) for values in inner), default=0.0)
