@@ -5,6 +5,7 @@ import pytest
 from reference import interpolate, residual, whitham_symbol
 
 import stvlib
+from stvlib.waves import grids, petviashvili
 
 BENJAMIN, KDV, WHITHAM = map(stvlib.equation, ("benjamin", "kdv", "whitham"))
 GARDNER = stvlib.Equation("-k^2", "3*u^2 - 2*u^3")
@@ -192,6 +193,7 @@ def test_one_positive_height_or_one_speed(given):
         (WHITHAM, {"speed": 1.2291}, "speed 1.22904.*highest wave"),
         (WHITHAM, {"height": 0.9}, "height 0.81.*highest wave"),
         (GARDNER, {"speed": 1.1}, "only tend to about speed 1"),
+        (stvlib.Equation("0.25/k^2 + k^2", "u^2/(1 + u^2)"), {"speed": 0.5}, "fold to and fro"),
         (GARDNER, {"speed": 1}, "where the waves end"),
         (stvlib.equation("fractional_kdv", alpha=0.33), {"speed": 2}, "Pohozaev"),
         (
@@ -206,9 +208,24 @@ def test_there_may_be_none_comes_with_its_reason(equation, given, reason):
         stvlib.solitary_wave(equation, **given)
 
 
-def test_a_wave_beyond_the_grid_is_not_said_to_be_missing():
+def test_a_wave_beyond_the_grid_is_not_said_to_be_missing(monkeypatch):
+    monkeypatch.setattr(petviashvili, "MAX_NODES", 2**12)
     with pytest.raises(stvlib.ConvergenceError, match=r"too narrow.*may exist all the same"):
         stvlib.solitary_wave(stvlib.equation("fractional_kdv", alpha=0.34), 2)
+
+
+def test_a_low_packet_has_the_envelope_of_the_cubic_schroedinger_equation():
+    """The symbol is 2 + 4 (k - 1)^2 + ... near its least value."""
+    wave = stvlib.solitary_wave(stvlib.Equation("1/k^2 + k^2", "u^2/2"), 2 - 1e-3)
+    second = 1 / (4 * (4.25 - 2))  # the second harmonic, over the square of the first
+    assert wave.height == pytest.approx(2 * np.sqrt(4e-3 / second), rel=0.02)
+    assert wave.truncation_error < 1e-11
+
+
+def test_a_costly_search_is_given_up(monkeypatch):
+    monkeypatch.setattr(grids, "SEARCH_WORK", 1e5)
+    with pytest.raises(stvlib.ConvergenceError, match=r"too costly.*may exist all the same"):
+        stvlib.solitary_wave(WHITHAM, height=0.8)
 
 
 def test_ostrovskys_solitary_wave_has_no_mass():

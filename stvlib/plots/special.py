@@ -39,6 +39,20 @@ def decay(data: xr.Dataset) -> Figure:
     return figure
 
 
+def _crest_law(wave: xr.Dataset, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    law = float(wave.crest_constant) * x ** float(wave.crest_exponent)
+    if wave.get("crest_log_power") != 1:
+        return x, law
+    phase = 2 * np.pi * x / wave.attrs["wavelength"]
+    return x[phase < 0.3], (law * -np.log(phase))[phase < 0.3]
+
+
+def _law_label(wave: xr.Dataset) -> str:
+    power = f"{float(wave.crest_exponent):.3g}"
+    label = f"{float(wave.crest_constant):.4g}\\,|x|" + ("" if power == "1" else f"^{{{power}}}")
+    return f"${label}\\,\\log(1/|kx|)$" if wave.get("crest_log_power") == 1 else f"${label}$"
+
+
 def highest_wave(wave: xr.Dataset) -> Figure:
     figure, (whole, crest, levels) = style.panels(3)
     n = wave.sizes["x"]
@@ -48,18 +62,11 @@ def highest_wave(wave: xr.Dataset) -> Figure:
     if abs(profile[-1] - profile[-2]) > abs(profile[0] - profile[1]):
         profile = profile[::-1]
     x, drop = wave.x.values[shown], float(wave.height) - np.abs(profile - profile[-1])[shown]
-    crest.loglog(x, drop, color=style.SKY, lw=3, label="Computed")
-    if np.isfinite(exponent := float(wave.crest_exponent)):
-        constant = float(wave.crest_constant)
-        crest.loglog(
-            x,
-            constant * x**exponent,
-            "k--",
-            lw=1,
-            label=f"${constant:.3f}\\,|x|^{{{exponent:.3f}}}$",
-        )
+    crest.loglog(x, drop, color=style.SKY, lw=3, label=f"Computed on $N = {n}$")
+    if np.isfinite(wave.crest_exponent):
+        crest.loglog(*_crest_law(wave, x), "k--", lw=1, label=rf"{_law_label(wave)} as $x \to 0$")
     crest.set(xlabel="Distance from the crest", ylabel="Drop from the crest")
-    crest.legend()
+    style.legend_below(figure, crest)
     limit = "limit_speed" if "limit_speed" in wave else "speed"
     errors = np.abs(wave.speed_by_level - wave[limit])
     levels.loglog(wave.level_n, errors.where(errors > 0), "o-", ms=3.5)
@@ -67,22 +74,29 @@ def highest_wave(wave: xr.Dataset) -> Figure:
         xlabel="$N$",
         ylabel=r"$|c_N - c_\infty|$" if limit != "speed" else r"$|c_N - c_\mathrm{finest}|$",
     )
+    for ax in (crest, levels):
+        ax.tick_params(which="minor", labelbottom=False, labelleft=False)
+    if len(known := errors.values[errors.values > 0]):  # whole decades, so that two have labels
+        levels.set_ylim(10 ** np.floor(np.log10(known.min())), 10 ** np.ceil(np.log10(known.max())))
+    levels.set_xscale("log", base=2)
     return figure
 
 
 def solitary(wave: xr.Dataset) -> Figure:
     figure, (core, tail) = style.panels(2)
     x, sizes = wave.x.values, np.abs(wave.profile.values)
-    reach = min(x[-1], 1.3 * x[sizes > 5e-3 * sizes.max()].max())
+    width, skirt = (x[sizes > share * sizes.max()].max() for share in (0.5, 5e-3))
+    reach = min(x[-1], 1.3 * skirt, 30 * width)
     plot_wave(wave.isel(x=x <= reach), core)
-    core.set_title(f"$c = {float(wave.speed):.6g}$")
+    core.set_title(f"$c = {float(wave.speed):.12g}$")
+    core.locator_params(axis="x", nbins=5)
     shown = np.unique(np.geomspace(1, len(x), 3000).astype(int)) - 1
     tail.semilogy(x[shown], sizes[shown].clip(min=1e-17 * sizes.max()), lw=1)
-    if x[-1] > 30 * reach:  # an algebraic tail
+    if x[-1] > 300 * width:  # an algebraic tail
         tail.set_xscale("log")
     tail.axhline(
         float(wave.truncation_error), color=style.GREY, ls="--", lw=1, label="Estimated error"
     )
     tail.set(xlabel="$x$", ylabel=r"$|\varphi|$")
-    tail.legend()
+    tail.legend(loc="upper right")
     return figure

@@ -1,80 +1,29 @@
 """Follow the family of solitary waves to a speed or a height, on a domain and grid that adapt."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
-from stvlib.numerics.newton import Condition, Hyperplane, newton
-from stvlib.waves import grids
+from stvlib.numerics.newton import Hyperplane, newton
 from stvlib.waves.boundary import MEAN, MODES, SPEED
-from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.pulse import (
+    FEWEST_NODES,
+    MAX_NODES,
+    FamilyEndsError,
+    Goal,
+    Pulse,
+    on_grid,
+    on_period,
+    padded,
+)
 
-FEWEST_NODES, MAX_NODES = 64, 2**17
 _LONGEST_STEP, _SHORTEST_STEP = 0.3, 1e-5  # relative changes of the profile's rms
 _MAX_STEPS = 300
 _TAIL = 1e-7  # of the coefficients on the way, which is enough to keep to the family
 _NEGLIGIBLE = 1e-13  # a tail on half the grid, at which that will do
 _OUTSKIRTS = 1e-3  # of the height, in the outer half of the domain
-
-
-class FamilyEndsError(ConvergenceError):
-    """There is a reason, which the message gives, to think that no such wave exists."""
-
-
-class Pulse(NamedTuple):
-    problem: SteadyProblem
-    state: Array
-
-    @property
-    def height(self) -> float:
-        return self.problem.extrema(self.state).height
-
-    @property
-    def smoothness(self) -> float:
-        """1 for a low wave, 0 for the highest, and negative for an artefact of the grid."""
-        bounded = self.problem.short_wave_speed is not None
-        return -Terminal(self.problem).value(self.state) if bounded else 1.0
-
-    def tangent(self, row: Array) -> Array:
-        """The change along the family whose product with `row` is 1."""
-        jacobian = self.problem.jacobian(self.state, row, self.problem.weights(self.state))
-        return jacobian.solve(np.eye(1, len(row))[0], 1e-7)
-
-
-@dataclass(frozen=True)
-class Goal:
-    """A "speed" or a "height"."""
-
-    name: str
-    value: float
-
-    def __call__(self, problem: SteadyProblem) -> Condition:
-        return (at_speed if self.name == "speed" else Height)(problem, self.value)
-
-    def of(self, pulse: Pulse) -> float:
-        return float(pulse.state[SPEED]) if self.name == "speed" else pulse.height
-
-    def gradient(self, pulse: Pulse) -> Array:
-        if self.name == "speed":
-            return np.eye(1, len(pulse.state), SPEED)[0]
-        return height_gradient(pulse.problem.extrema(pulse.state), pulse.problem.n)
-
-
-def on_period(pulse: Pulse, factor: float) -> Pulse:
-    """A guess on `factor` times the period and the nodes: the tails are cut, or padded."""
-    old, n = pulse.problem, round(factor * pulse.problem.n)
-    problem = SteadyProblem(old.equation, factor * old.wavelength, old.boundary, n)
-    return Pulse(problem, _padded(pulse.state, n))
-
-
-def _padded(state: Array, n: int) -> Array:
-    profile = cosine.resized(cosine.to_values(state[MODES]), n)
-    return np.concatenate([state[:MEAN], cosine.to_coefficients(profile)])
 
 
 def _normal(direction: Array, state: Array) -> Array:
@@ -111,7 +60,7 @@ def _fitted(pulse: Pulse, direction: Array) -> tuple[Pulse, Array]:
             guess = Pulse(pulse.problem.on_grid(2 * n), cosine.resized(pulse.state, 2 * n + MEAN))
             direction = cosine.resized(direction, 2 * n + MEAN)
         elif 4 * n <= MAX_NODES and _is_cramped(pulse):
-            guess, direction = on_period(pulse, 2), _padded(direction, 2 * n)
+            guess, direction = on_period(pulse, 2), padded(direction, 2 * n)
         else:
             break
         plane = Hyperplane(_normal(direction, guess.state))
@@ -140,6 +89,7 @@ class _Watch:
         self.side, self.nearest = np.sign(goal.value - goal.of(pulse)), goal.of(pulse)
         self._last, self._first_gap = pulse, abs(pulse.state[SPEED])
         self._level_steps, self._per_smoothness = 0, 0.0
+        self._folds: list[float] = []
 
     def _about(self, value: float) -> str:
         """The digits that tell `value` from the goal."""
@@ -155,6 +105,10 @@ class _Watch:
         self._level_steps = self._level_steps + 1 if abs(slope) < 1e-7 * short else 0
         if self._level_steps > 2:
             raise FamilyEndsError(f"as the waves grow they only tend to {self._about(value)}")
+        if self.side * slope * (-1) ** len(self._folds) < 0:
+            self._folds.append(value)
+            if len(self._folds) > 3 and short > 3 * np.ptp(self._folds):
+                raise FamilyEndsError(f"the waves fold to and fro at {self._about(self.nearest)}")
         # No power of the gap, down to the 1/20th, could make up what is missing.
         near_edge = gap < 1e-4 * self._first_gap
         if near_edge and short * abs(tangent[SPEED]) > 20 * gap * abs(slope):
@@ -180,7 +134,7 @@ def follow(pulse: Pulse, goal: Goal, frame: float) -> Pulse:
     for _ in range(_MAX_STEPS):
         miss, slope = goal.value - goal.of(pulse), float(goal.gradient(pulse) @ tangent)
         if abs(miss) <= 1e-7 * abs(slope) + 1e-15 * abs(goal.value):
-            return Pulse(*grids.move(*pulse, pulse.problem.n, goal))
+            return on_grid(pulse, goal, pulse.problem.n)
         if cosine.tail(pulse.state[MODES]) > 1e3 * _TAIL:
             failure = f"they need more than {MAX_NODES} nodes"
             break

@@ -46,10 +46,11 @@ class Edge:
 
 
 class Scales(NamedTuple):
-    """The widths of a pulse's core and of its tails."""
+    """The widths of a pulse's core and of its tails, and the wavenumber of their oscillation."""
 
     width: float
     extent: float
+    carrier: float
 
 
 class LinearSpeeds:
@@ -119,11 +120,11 @@ class LinearSpeeds:
             inside = _LONGER[beyond <= abs(gap)]
         reach = inside.max(initial=edge.wavenumber or _LONGER[0])
         if reach > 1.03 * edge.wavenumber:
-            return Scales(1 / reach, 1 / (reach - edge.wavenumber))
+            return Scales(1 / reach, 1 / (reach - edge.wavenumber), edge.wavenumber)
         # The peak is narrower than the samples' spacing, and so a parabola.
         step = 0.03 * edge.wavenumber
         fall = edge.side * (edge.speed - float(self.equation.symbol(edge.wavenumber + step)))
-        return Scales(1 / reach, float(np.sqrt(fall / abs(gap))) / step)
+        return Scales(1 / reach, float(np.sqrt(fall / abs(gap))) / step, edge.wavenumber)
 
     def too_weak(self, speed: float, degree: float) -> bool:
         """Whether Pohozaev's identity rules out a pulse, if the flux is this one power.

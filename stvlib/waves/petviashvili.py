@@ -12,8 +12,8 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
 from stvlib.waves.boundary import MODES
 from stvlib.waves.conditions import at_speed
-from stvlib.waves.family import MAX_NODES, Pulse
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.linear_speeds import Scales
+from stvlib.waves.pulse import MAX_NODES, Pulse, PulseProblem
 
 _ROUGH_TAIL, _SPIKE_TAIL = 1e-5, 3e-2
 
@@ -53,8 +53,14 @@ def supporting_term(equation: Equation, side: float, polarity: float | None) -> 
     )
 
 
-def iterate(problem: SteadyProblem, speed: float, power: PowerLaw, start: Array) -> Array:
-    """Petviashvili's iteration for (c - L) phi = power(phi), on the coefficients."""
+def iterate(
+    problem: PulseProblem, speed: float, power: PowerLaw, start: Array, oscillating: bool
+) -> Array:
+    """Petviashvili's iteration for (c - L) phi = power(phi), on the coefficients.
+
+    An `oscillating` pulse gives it an eigenvalue near -degree, which short steps tame.
+    """
+    share = 1 / power.degree if oscillating else 1.0
     gaps, weights = speed - problem.symbol, cosine.evaluation_row(problem.n, 0)
     resolvent, coefficients = 1 / gaps, start.copy()
     if is_singular(problem.equation):
@@ -66,22 +72,25 @@ def iterate(problem: SteadyProblem, speed: float, power: PowerLaw, start: Array)
         ratio = (weighted @ (gaps * coefficients)) / (weighted @ flux)
         if not 0 < ratio < np.inf:
             break
-        previous, coefficients = (
-            coefficients,
-            ratio ** (power.degree / (power.degree - 1)) * resolvent * flux,
-        )
-        if np.abs(coefficients - previous).max() < 1e-6 * np.abs(coefficients).max():
+        change = ratio ** (power.degree / (power.degree - 1)) * resolvent * flux - coefficients
+        coefficients += share * change
+        if np.abs(change).max() < 1e-6 * np.abs(coefficients).max():
             return coefficients
     raise ConvergenceError("Petviashvili's iteration did not converge")
 
 
 def _resolved_iterate(
-    problem: SteadyProblem, speed: float, power: PowerLaw, width: float
-) -> tuple[SteadyProblem, Array]:
+    problem: PulseProblem, speed: float, power: PowerLaw, scales: Scales
+) -> tuple[PulseProblem, Array]:
     """On too coarse a grid the iteration ends in a spike, from which Newton's cannot start."""
     x, bounded = cosine.nodes(problem.n, problem.wavelength), problem.short_wave_speed is not None
-    start = cosine.to_coefficients(power.polarity * np.exp(-((x / width) ** 2)))
-    while cosine.tail(coefficients := iterate(problem, speed, power, start)) > _ROUGH_TAIL:
+    packet = np.exp(-((x / scales.extent) ** 2)) * np.cos(scales.carrier * x)
+    # Even powers need the crests to be unlike the troughs.
+    start = cosine.to_coefficients(power.polarity * (packet + bool(scales.carrier) * packet**2 / 4))
+    while True:
+        coefficients = iterate(problem, speed, power, start, scales.carrier > 0)
+        if cosine.tail(coefficients) <= _ROUGH_TAIL:
+            return problem, coefficients
         # Under a bounded symbol a spike attracts the iteration on every grid.
         if bounded and cosine.tail(coefficients) > _SPIKE_TAIL:
             raise ConvergenceError("Petviashvili's iteration ended in a spike")
@@ -89,7 +98,6 @@ def _resolved_iterate(
             raise ConvergenceError(f"its core is too narrow for {MAX_NODES} nodes")
         problem = problem.on_grid(2 * problem.n)
         start = cosine.resized(coefficients, problem.n)
-    return problem, coefficients
 
 
 def homotopy(solve: Callable[[float, Array], Array], state: Array, what: str) -> Array:
@@ -133,16 +141,16 @@ class _Blend(Equation):
         return self._mixed(slope, super().flux_derivative, u)
 
 
-def pulse(problem: SteadyProblem, speed: float, power: PowerLaw, width: float) -> Pulse:
+def pulse(problem: PulseProblem, speed: float, power: PowerLaw, scales: Scales) -> Pulse:
     """Petviashvili for the power law, continuation from there to the flux, and Newton."""
-    problem, coefficients = _resolved_iterate(problem, speed, power, width)
+    problem, coefficients = _resolved_iterate(problem, speed, power, scales)
     state, condition = np.concatenate([[speed, 0.0], coefficients]), at_speed(problem, speed)
     profile = cosine.to_values(coefficients)
     if not power.is_whole(problem.equation, profile):
 
         def solve(share: float, guess: Array) -> Array:
             blend = _Blend(problem.equation, power, share)
-            between = SteadyProblem(blend, problem.wavelength, problem.boundary, problem.n)
+            between = problem.like(problem.wavelength, problem.n, blend)
             return newton(between, condition, guess)[0]
 
         state = homotopy(solve, state, "from a power law to the flux")

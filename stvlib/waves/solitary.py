@@ -12,13 +12,23 @@ from stvlib import limits
 from stvlib.equations.equation import Equation, check_equation
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array
-from stvlib.waves import family, petviashvili, truncation
-from stvlib.waves.boundary import SPEED, Const, Mean
+from stvlib.numerics.work import Work
+from stvlib.waves import family, grids, petviashvili, truncation
+from stvlib.waves.boundary import SPEED
 from stvlib.waves.dataset import warn_if_unresolved, wave_dataset
-from stvlib.waves.family import FEWEST_NODES, MAX_NODES, FamilyEndsError, Goal, Pulse
 from stvlib.waves.linear_speeds import CLOSEST, Edge, LinearSpeeds
 from stvlib.waves.petviashvili import PowerLaw
 from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.pulse import (
+    FEWEST_NODES,
+    MAX_NODES,
+    Budget,
+    FamilyEndsError,
+    Goal,
+    OutOfWorkError,
+    Pulse,
+    PulseProblem,
+)
 
 _POLARITIES = {"elevation": 1.0, "depression": -1.0}
 _WARN_ABOVE = 1e-5
@@ -68,9 +78,11 @@ def solitary_wave(
     # Beside the nearest linear speed, a low wave's terms are as small as its gap from that.
     goal = wanted if height else Goal("speed", wanted.value - edge.speed)
     try:
-        pulse = _find(linear, edge, power, goal, period)
+        budget = Budget(grids.SEARCH_WORK)
+        pulse = _find(linear, edge, power, goal, period, budget)
+        budget.limit = math.inf
         pulse, error = truncation.on_final_domain(pulse, goal, edge.speed, period, size, tolerance)
-    except ConvergenceError as failure:
+    except (ConvergenceError, OutOfWorkError) as failure:
         ends = isinstance(failure, FamilyEndsError)
         verdict = "There may be none." if ends else "It may exist all the same."
         raise ConvergenceError(
@@ -130,12 +142,14 @@ def _in_frame(equation: Equation, speed: float) -> Equation:
 def _gaps_to_try(linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal) -> Iterator[float]:
     """Distances from the linear speeds: the goal's, then some where the iteration is safer.
 
-    It fails on tails that oscillate for long, which shorten away from the linear speeds; and
-    near a highest wave, or where the flux is no longer like its lowest power.
+    It fails near a highest wave, or where the flux is not like the one power that it uses.
     """
     gap = abs(goal.value)
+    depth = abs(edge.speed - float(linear.equation.symbol(2 * edge.wavenumber)))
     if goal.name == "height":  # as for KdV with this power
         gap = 2 * abs(power.coefficient) * goal.value ** (power.degree - 1) / (power.degree + 1)
+        if edge.wavenumber and power.degree == 2:  # the square acts through the harmonics
+            gap = min(gap, gap**2 / depth)
         if linear.limit is not None:
             gap = min(gap, abs(edge.speed - linear.limit) / 8)
         if gap < CLOSEST * abs(edge.speed):
@@ -145,15 +159,14 @@ def _gaps_to_try(linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal) 
             )
     yield gap
     if edge.wavenumber:
-        depth = abs(edge.speed - float(linear.equation.symbol(edge.wavenumber / 2)))
-        yield max(4 * gap, depth / 2)
+        yield max(4 * gap, depth / 8)
     if power.degree > linear.equation.degree:
         yield from (10 * gap, 1e3 * gap, 1e6 * gap)
     yield from (gap / 2, gap / 10, gap / 1e2, gap / 1e4, gap / 1e8)
 
 
 def _find(
-    linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal, period: float | None
+    linear: LinearSpeeds, edge: Edge, power: PowerLaw, goal: Goal, period: float | None, work: Work
 ) -> Pulse:
     """The pulse in the frame of `edge`, on a domain that is `period` times a power of two."""
     equation = _in_frame(linear.equation, edge.speed)
@@ -165,14 +178,15 @@ def _find(
             if goal.name == "speed":
                 break
             continue
-        width, extent = linear.scales(edge, gap)
-        length = _EXTENTS * extent
+        scales = linear.scales(edge, gap)
+        length = _EXTENTS * scales.extent
         if period:
             length = period * 2.0 ** math.ceil(math.log2(length / period))
-        nodes = 2 ** math.ceil(math.log2(max(FEWEST_NODES, min(8 * length / width, MAX_NODES))))
-        problem = SteadyProblem(equation, length, Mean() if linear.singular else Const(), nodes)
+        nodes = (2 if scales.carrier else 8) * length / scales.width
+        nodes = 2 ** math.ceil(math.log2(max(FEWEST_NODES, min(nodes, MAX_NODES))))
+        problem = PulseProblem(equation, length, nodes, gap, work)
         try:
-            pulse = petviashvili.pulse(problem, edge.side * gap, power, width)
+            pulse = petviashvili.pulse(problem, edge.side * gap, power, scales)
             if pulse.smoothness < 0.1:
                 raise ConvergenceError("Petviashvili's iteration ended past the highest wave")
         except ConvergenceError as failure:
@@ -186,5 +200,7 @@ def doubled(
     problem: SteadyProblem, state: Array, speed: float
 ) -> tuple[SteadyProblem, Array, float]:
     """The wave on twice the period, and its largest difference from this one."""
-    longer, change = truncation.doubled(Pulse(problem, state), Goal("speed", speed))
+    gap = float(np.abs(problem.symbol[1:] - speed).min())
+    own = PulseProblem(problem.equation, problem.wavelength, problem.n, gap, problem.work)
+    longer, change = truncation.doubled(Pulse(own, state), Goal("speed", speed))
     return *longer, change

@@ -13,14 +13,24 @@ from stvlib.numerics.transform import dct
 from stvlib.progress import progress
 from stvlib.waves import grids
 from stvlib.waves.boundary import MEAN, MODES, SPEED
-from stvlib.waves.family import FEWEST_NODES, MAX_NODES, FamilyEndsError, Goal, Pulse, on_period
 from stvlib.waves.petviashvili import homotopy
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.pulse import (
+    FEWEST_NODES,
+    MAX_NODES,
+    FamilyEndsError,
+    Goal,
+    Pulse,
+    PulseProblem,
+    on_grid,
+    on_period,
+    resolved,
+)
 from stvlib.waves.tracer import WORKING_TAIL
 from stvlib.waves.wave import refuse_past_terminal
 
 _ROUNDING = 1e-15  # relative, of the symbol and of Newton's residual
 _CORE_NODES = 2**19  # for a core so narrow that the shortest domain needs them
+_ENOUGH_WORK = grids.SEARCH_WORK / 3  # after which no further doubling is begun
 _MARGIN = 1.1  # on a distance that was sampled
 
 
@@ -74,15 +84,15 @@ def _unconverged(pulse: Pulse, goal: Goal) -> float:
     return 2 * cosine.largest(cosine.to_values(jacobian.solve(residual * weights, 1e-2)[MODES]))
 
 
-def _resolved(pulse: Pulse, goal: Goal, tolerance: float) -> Pulse:
+def _to_tolerance(pulse: Pulse, goal: Goal, tolerance: float) -> Pulse:
     """Towards a highest wave more nodes gain little, so a bounded symbol gets fewer."""
     finest = _CORE_NODES if pulse.problem.short_wave_speed is None else MAX_NODES
-    pulse = Pulse(*grids.resolve(*pulse, goal, finest))
+    pulse = resolved(pulse, goal, finest)
     if (
         16 * pulse.problem.n <= MAX_NODES
         and _last_modes(pulse) > max(tolerance, 1e-13) * pulse.height
     ):
-        return Pulse(*grids.move(*pulse, 2 * pulse.problem.n, goal))
+        return on_grid(pulse, goal, 2 * pulse.problem.n)
     return pulse
 
 
@@ -90,7 +100,7 @@ def _lengthened(
     pulse: Pulse, goal: Goal, frame: float, period: float | None, tolerance: float
 ) -> tuple[Pulse, Error]:
     """Double the period until it is at least `period`, or until the tails no longer matter."""
-    pulse, previous = _resolved(pulse, goal, tolerance), math.inf
+    pulse, previous = _to_tolerance(pulse, goal, tolerance), math.inf
     round_off = _round_off(pulse, goal, frame)
     if round_off > 1e-2 * pulse.height:
         raise FamilyEndsError(f"that {goal.name} is, to round-off, where the waves end")
@@ -107,12 +117,13 @@ def _lengthened(
             else:
                 small = error <= max(tolerance * pulse.height, round_off)
                 noise = 0.7 * previous < change < 1e-9 * pulse.height
-                done = small or noise or longer.problem.n > MAX_NODES
+                spent = longer.problem.n > MAX_NODES or pulse.problem.work.done > _ENOUGH_WORK
+                done = small or noise or spent
             if done:
                 return pulse, Error(
                     error, _grid_error(pulse, goal), round_off + _unconverged(pulse, goal)
                 )
-            pulse, previous = Pulse(*grids.resolve(*longer, goal, MAX_NODES)), change
+            pulse, previous = resolved(longer, goal, MAX_NODES), change
             report(pulse.problem.n)
 
 
@@ -126,7 +137,7 @@ def _grid_error(pulse: Pulse, goal: Goal) -> float:
     if cosine.tail(pulse.state[MODES]) <= WORKING_TAIL:
         return _last_modes(pulse)
     # At worst the crest is a cusp, whose error falls like n^-1/2 and so is 3.4 changes.
-    return 4 * _distance(pulse, Pulse(*grids.move(*pulse, 2 * n, goal)))
+    return 4 * _distance(pulse, on_grid(pulse, goal, 2 * n))
 
 
 def _shortened(pulse: Pulse, goal: Goal, period: float) -> Pulse:
@@ -139,8 +150,8 @@ def _shortened(pulse: Pulse, goal: Goal, period: float) -> Pulse:
                 raise ConvergenceError
         except ConvergenceError:
 
-            def squeezed(share: float, old: SteadyProblem = old) -> SteadyProblem:
-                return SteadyProblem(old.equation, old.wavelength / 2**share, old.boundary, old.n)
+            def squeezed(share: float, old: PulseProblem = old) -> PulseProblem:
+                return old.like(old.wavelength / 2**share, old.n)
 
             def solve(share: float, guess: Array) -> Array:
                 return _solved(Pulse(squeezed(share), guess), goal).state
@@ -152,9 +163,9 @@ def _shortened(pulse: Pulse, goal: Goal, period: float) -> Pulse:
         if not pulse.height > 1e-6 * abs(pulse.state[MEAN]):
             break
         if pulse.problem.n < FEWEST_NODES:
-            pulse = Pulse(*grids.move(*pulse, FEWEST_NODES, goal))
+            pulse = on_grid(pulse, goal, FEWEST_NODES)
     else:
-        return Pulse(*grids.resolve(*pulse, goal, MAX_NODES))
+        return resolved(pulse, goal, MAX_NODES)
     raise InputError(f"Wavelength {period:g} is too short for this pulse. Leave it out.")
 
 
@@ -167,7 +178,13 @@ def on_final_domain(
         long, pulse = pulse, _shortened(pulse, goal, period)
         error = error._replace(domain=_MARGIN * _distance(pulse, long) + error.domain)
     if n:
-        fine, pulse = pulse, Pulse(*grids.move(*pulse, n, goal))
+        fine = pulse
+        try:
+            pulse = on_grid(fine, goal, n)
+        except ConvergenceError:
+            raise ConvergenceError(
+                f"n = {n} is too few, as it takes {fine.problem.n} nodes on this domain"
+            ) from None
         error = error._replace(grid=_MARGIN * _distance(pulse, fine) + error.grid)
     refuse_past_terminal(*pulse)
     return pulse, error
