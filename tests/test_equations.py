@@ -1,6 +1,7 @@
 import math
 import pickle
 
+import mpmath
 import numpy as np
 import pytest
 from hypothesis import given
@@ -364,3 +365,27 @@ def test_a_function_is_found_by_its_fingerprint_in_a_file_of_format_1():
     equation = stvlib.Equation(lambda k: 1.0 * (k > 1.5), "u^2")
     stored = to_attributes(equation) | {"symbol": "<callable 465cbee2d1936181>"}
     assert from_attributes(stored) is equation
+
+
+@pytest.mark.parametrize(
+    ("flux", "exact"),
+    [
+        ("exp(u) - 1", lambda u: mpmath.exp(u) - 1 - u),
+        ("sin(u)", lambda u: mpmath.sin(u) - u),
+        ("log(1 + 20*u)/3", lambda u: (mpmath.log(1 + 20 * u) - 20 * u) / 3),
+        ("2*(u + 1)^(3/2) - 3*u - 2", lambda u: 2 * (u + 1) ** 1.5 - 3 * u - 2),
+        ("1 - cos(u/1000)", lambda u: 1 - mpmath.cos(u / 1000)),
+    ],
+)
+def test_a_flux_that_cancels_keeps_its_digits_near_zero(flux, exact):
+    equation, u = stvlib.Equation("-k^2", flux), np.geomspace(1e-12, 0.04, 12) * ([1, -1] * 6)
+    with mpmath.workdps(80):
+        values = [float(exact(mpmath.mpf(x))) for x in u]
+        slopes = [float(mpmath.diff(exact, mpmath.mpf(x))) for x in u]
+    assert equation.flux(u) == pytest.approx(values, rel=1e-13, abs=0)
+    assert equation.flux_derivative(u) == pytest.approx(slopes, rel=1e-13, abs=0)
+
+
+def test_a_low_wave_of_a_flux_that_cancels():
+    wave = stvlib.solitary_wave(stvlib.Equation("1 - k^2", "exp(u) - 1 - u"), height=1e-4)
+    assert wave.speed - 1 == pytest.approx(1e-4 / 3 + 1e-8 / 12, rel=1e-8)

@@ -20,6 +20,7 @@ _U = sympy.Symbol("u", real=True)
 _ARITHMETIC = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}
 _DIGITS = 2500
 _LARGEST_BITS = 2100
+_TAYLOR_TERMS = 16
 _RUNGS, _TO_ZERO, _TO_INFINITY = 20, -15, 30  # limits are read on the way to 1e-300 and to 1e600
 
 
@@ -163,7 +164,64 @@ def read_flux(text: str, parameters: Parameters) -> Flux:
     leading = float(nearer / mpmath.mpf("1e-31") ** degree) / (2**degree - 2)
     nonlinear = f - sympy.Float(linear, 17) * _U
     value, slope = _numeric(nonlinear), _numeric(sympy.diff(nonlinear, _U))
+    if degree.is_integer() and _cancels(doubled, value) and (series := _taylor(f, int(degree))):
+        taylor, radius = series
+        value, slope = _inside(radius, taylor.value, value), _inside(radius, taylor.slope, slope)
     return Flux(_zero_at_zero(value), _zero_at_zero(slope), linear, degree, leading)
+
+
+def _cancels(doubled: sympy.Expr, value: Function) -> bool:
+    """Whether round-off spoils f(2u) - 2 f(u), and so the nonlinear part, at small u."""
+    u = np.array([1.234e-3, 1.234e-9])
+    exact = np.array(_precise(doubled, *map(str, u)) or np.nan, dtype=float)
+    with np.errstate(all="ignore"):
+        return not np.allclose(value(2 * u) - 2 * value(u), exact, rtol=1e-14, atol=0)
+
+
+def _taylor(f: sympy.Expr, degree: int) -> tuple[Flux, float] | None:
+    """The nonlinear part's Taylor polynomial, and a radius within which it is exact to round-off.
+
+    Formulas such as exp(u) - 1 - u cancel near 0, where small waves need every digit.
+    """
+    count = degree + _TAYLOR_TERMS
+    steps = [(j // 2 + 1) * (-1) ** j for j in range(count)]
+    if degree > _TAYLOR_TERMS or not (values := _precise(f, *(f"{j}e-20" for j in steps))):
+        return None
+    with mpmath.workdps(30 * count):
+        powers = mpmath.matrix([[j ** (p + 1) for p in range(count)] for j in steps])
+        scaled = mpmath.lu_solve(powers, values)
+        linear, *exact = (scaled[p] * 10 ** (20 * (p + 1)) for p in range(count))
+        terms = exact[degree - 2 :]
+        if not terms[0] or any(abs(term) > 1e300 for term in terms):
+            return None
+        # The last terms must be negligible. One of two neighbours may vanish by symmetry.
+        reach = [
+            abs(1e-17 * terms[0] / term) ** (1 / mpmath.mpf(p))
+            for p, term in list(enumerate(terms))[-4:]
+            if term
+        ]
+        radius = float(min([*reach, 1]))
+        taylor = polynomial_flux([0.0] * degree + [float(term) for term in terms])
+        for _ in range(8):
+            ends = _precise(f, repr(radius), repr(-radius)) or [mpmath.nan] * 2
+            if all(
+                abs(end - linear * mpmath.mpf(repr(u)) - taylor.value(u))
+                < 2e-15 * abs(taylor.value(u))
+                for u, end in zip((radius, -radius), ends, strict=True)
+            ):
+                return taylor, radius
+            radius /= 4
+    return None
+
+
+def _inside(radius: float, near: Function, far: Function) -> Function:
+    def evaluate(u: Any) -> Any:
+        small = np.abs(u) < radius
+        if small.all():
+            return near(u)
+        return np.where(small, near(np.where(small, u, 0.0)), far(u))
+
+    return evaluate
 
 
 def _zero_at_zero(function: Function) -> Function:
