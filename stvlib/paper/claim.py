@@ -10,6 +10,7 @@ import xarray as xr
 from stvlib.storage import load
 
 Value = float | str
+ROUND_OFF = "round-off"  # printed for a number that has no digit to it
 
 
 def agree(first: Value, second: Value, tolerance: float) -> bool:
@@ -20,7 +21,10 @@ def agree(first: Value, second: Value, tolerance: float) -> bool:
 
 @dataclass(frozen=True)
 class Claim:
-    """`paper` is None for a result that the paper does not have. `note` explains a difference."""
+    """`paper` is None for a result that the paper does not have. `note` explains a difference.
+
+    `round_off` says that ours and the paper's both measure round-off, and so agree.
+    """
 
     id: str
     statement: str
@@ -28,12 +32,14 @@ class Claim:
     paper: Value | None = None
     tolerance: float = 0.0
     note: str = ""
+    round_off: bool = False
 
     @property
     def verdict(self) -> str:
         if self.paper is None:
             return "new"
-        return "reproduced" if agree(self.paper, self.computed, self.tolerance) else "differs"
+        agrees = self.round_off or agree(self.paper, self.computed, self.tolerance)
+        return "reproduced" if agrees else "differs"
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from pathlib import Path
 from stvlib import files
 from stvlib.errors import StvlibError
 from stvlib.paper import benjamin, benjamin_ono, beyond, kdv, whitham
-from stvlib.paper.claim import Claim, Results, Section, Value, agree
+from stvlib.paper.claim import ROUND_OFF, Claim, Results, Section, Value, agree
+from stvlib.pipeline import digits
 from stvlib.pipeline.reports import markdown_figure, markdown_table
 
 _INTRODUCTION = """\
@@ -18,7 +19,17 @@ with SpecTraVVave*, arXiv:1606.01465.
 
 A claim is **reproduced** if our value is within the tolerance of the paper's, and **differs** if
 it is not. A **new** row has no counterpart in the paper; its tolerance is that of
-`snakemake check`. The rows are also in [claims.csv](claims.csv)."""
+`snakemake check`. Our values are printed as far as that check holds them, and as **round-off**
+where both ours and the paper's are nothing else. The rows are also in [claims.csv](claims.csv)."""
+
+
+def _printed(claim: Claim, record: dict[str, str]) -> str:
+    if claim.round_off:
+        return ROUND_OFF
+    if isinstance(claim.computed, str):
+        return claim.computed
+    tolerances = [t for t in (float(record.get("tolerance") or 0), claim.tolerance) if t]
+    return digits.rounded(claim.computed, min(tolerances, default=0) / 2)
 
 
 def _row(claim: Claim, recorded: dict[str, dict[str, str]]) -> dict[str, object]:
@@ -29,8 +40,7 @@ def _row(claim: Claim, recorded: dict[str, dict[str, str]]) -> dict[str, object]
         "id": claim.id,
         "statement": claim.statement,
         "paper": "" if claim.paper is None else claim.paper,
-        # More digits than a table's twelve: some values are checked to 1e-12.
-        "computed": claim.computed if isinstance(claim.computed, str) else f"{claim.computed:.14g}",
+        "computed": _printed(claim, recorded.get(claim.id, {})),
         "tolerance": tolerance,
         "verdict": claim.verdict,
     }
@@ -58,12 +68,16 @@ def _section(section: Section, recorded: dict[str, dict[str, str]]) -> list[str]
     ]
 
 
+def _sections(results: Results) -> list[Section]:
+    parts = (kdv, whitham, benjamin_ono, benjamin, beyond)
+    return [section for part in parts for section in part.sections(results)]
+
+
 def write_scorecard(data: Sequence[str], expected: str, output: str) -> None:
     """`output` is claims.csv; the report and the tables go beside it."""
     folder = Path(output).parent
     results, recorded = Results(data), _recorded(expected)
-    parts = (kdv, whitham, benjamin_ono, benjamin, beyond)
-    sections = [section for part in parts for section in part.sections(results)]
+    sections = _sections(results)
     claims = [claim for section in sections for claim in section.claims]
     counts = Counter(claim.verdict for claim in claims)
     tally = "{reproduced} claims are reproduced, {differs} differ, {new} are new.".format_map(
@@ -83,9 +97,14 @@ def _value(text: str) -> Value:
         return text
 
 
-def check(claims: str, expected: str) -> None:
-    """Raise unless every claim has a recorded value and lies within its recorded tolerance."""
+def check(claims: str, expected: str, data: Sequence[str] = ()) -> None:
+    """Raise unless every claim has a recorded value and lies within its recorded tolerance.
+
+    With the `data`, the values are judged before they are rounded for printing.
+    """
     computed, recorded = _recorded(claims), _recorded(expected)
+    for section in _sections(Results(data)) if data else []:
+        computed |= {claim.id: {"computed": str(claim.computed)} for claim in section.claims}
     faults = [
         f"{id} is in only one of the two tables" for id in sorted(computed.keys() ^ recorded.keys())
     ]
@@ -95,6 +114,8 @@ def check(claims: str, expected: str) -> None:
             recorded[id]["value"],
             recorded[id]["tolerance"],
         )
+        if found == recorded[id].get("source") == ROUND_OFF:
+            continue
         if not agree(_value(found), _value(wanted), float(tolerance or 0)):
             faults.append(
                 f"{id} is {found}, not {wanted}" + (f" ± {tolerance}" if tolerance else "")

@@ -20,7 +20,13 @@ _SOURCES = {
     ],
     "analysis": ["dynamics/**/*.py", "analysis/**/*.py"],
     "plots": ["plots/**/*.py", "pipeline/figures.py"],
-    "reports": ["analysis/events.py", "pipeline/reports.py", "pipeline/captions.py", "files.py"],
+    "reports": [
+        "analysis/events.py",
+        "pipeline/digits.py",
+        "pipeline/reports.py",
+        "pipeline/captions.py",
+        "files.py",
+    ],
     "experiments": ["paper/experiments.py"],
     "claims": ["paper/**/*.py"],
 }

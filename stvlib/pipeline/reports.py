@@ -4,31 +4,25 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from stvlib import files
+from stvlib.analysis.events import events
+from stvlib.pipeline import digits
 from stvlib.pipeline.captions import CAPTIONS
 from stvlib.storage import load
 
-_COLUMNS = ("speed", "height", "l2_norm", "mean", "integration_constant")
+_LEAST_TAIL = 1e-13  # below it, even the first digit is round-off
 
 
 def event_rows(branch: xr.Dataset) -> files.Table:
-    """The located events, and the last wave with the reason why the branch ends there."""
-    last = branch.sizes["step"] - 1
-    return [
-        {
-            "n": branch.sizes["x"],
-            "step": int(step),
-            "event": str(branch.event.values[step]),
-            "stop_reason": branch.attrs["stop_reason"] if step == last else "",
-            **{name: f"{branch[name].values[step]:.10g}" for name in _COLUMNS},
-            "tail": f"{branch['tail'].values[step]:.0e}",
-            "resolved": "yes" if branch.resolved.values[step] else "no",
-        }
-        for step in sorted({*np.flatnonzero(branch.event.values != ""), last})
-    ]
+    """The branch's events, as they are printed."""
+    table = events(branch)
+    for name, printed in digits.wave_numbers(branch).items():
+        table[name] = table[name].map(printed)
+    table["tail"] = table["tail"].clip(lower=_LEAST_TAIL).map("{:.0e}".format)
+    table["resolved"] = table["resolved"].map({True: "yes", False: "no"})
+    return table.to_dict("records")
 
 
 def write_events(inputs: Sequence[str], swept: Sequence[Mapping[str, float]], output: str) -> None:
@@ -58,11 +52,12 @@ def _headline(result: xr.Dataset) -> str:
     rows = [
         {
             "quantity": variable.attrs["long_name"],
-            "value": ", ".join(f"{v:.10g}" for v in variable.values.flat),
+            "value": ", ".join(digits.known(result, str(name))),
         }
-        for variable in result.variables.values()
+        for name, variable in result.variables.items()
         if variable.dtype.kind == "f"
-        and variable.dims in ((), ("wave",), ("inversion",), ("height",))
+        and variable.size
+        and variable.dims in ((), ("wave",), ("inversion",), ("height",), ("steep",))
     ]
     if str(result.attrs.get("stop_reason")) != "finished" and "time" in result.dims:
         rows.append({"quantity": "**the run stopped early**", "value": result.attrs["stop_reason"]})
@@ -72,11 +67,11 @@ def _headline(result: xr.Dataset) -> str:
 def write_report(
     name: str,
     settings: Mapping[str, object],
-    events: str,
+    events_file: str,
     figures: Mapping[str, Sequence[str]],
     output: str,
 ) -> None:
-    rows = files.read_table(events)
+    rows = files.read_table(events_file)
     # A formula has no backtick or line break, so it cannot leave this block.
     listing = "\n".join(
         f"{key}: {value}" for key, value in settings.items() if value not in (None, [], {})

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from stvlib.errors import EarlyStopWarning
+from stvlib.errors import ResolutionWarning
 from stvlib.pipeline.logs import FINISHED
 
 _SILENT = "The log is empty: the job was killed, or could not start, or the disk is full."
@@ -31,8 +31,9 @@ def _entry(log: Path, message: str, longest: int) -> str:
 
 
 def _warnings(folder: Path, logs: Iterable[str]) -> list[str]:
+    """Those on resolution come last, as the reports have them too."""
     found = [
-        (not line.startswith(EarlyStopWarning.__name__), log, line)
+        (line.startswith(ResolutionWarning.__name__), log, line)
         for log in set(logs)
         for line in set(_read(folder / log))
         if re.match(r"\w*Warning: ", line)

@@ -1,3 +1,9 @@
 from stvlib_job import run_job
 
-run_job(snakemake.log[0], "paper.scorecard.check", snakemake.input.claims, snakemake.input.expected)
+run_job(
+    snakemake.log[0],
+    "paper.scorecard.check",
+    snakemake.input.claims,
+    snakemake.input.expected,
+    snakemake.input.data,
+)
