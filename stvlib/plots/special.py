@@ -98,5 +98,5 @@ def solitary(wave: xr.Dataset) -> Figure:
         float(wave.truncation_error), color=style.GREY, ls="--", lw=1, label="Estimated error"
     )
     tail.set(xlabel="$x$", ylabel=r"$|\varphi|$")
-    tail.legend(loc="upper right")
+    style.legend_below(figure, tail)
     return figure
