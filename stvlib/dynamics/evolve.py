@@ -1,6 +1,7 @@
 """Evolve initial data in time."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,29 +9,39 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from stvlib import datasets, limits
-from stvlib.dynamics.galerkin import Galerkin
-from stvlib.dynamics.integrators import METHODS
+from stvlib.dynamics.collapse import strip_width
+from stvlib.dynamics.galerkin import LEAST_POINTS, Galerkin
+from stvlib.dynamics.initial import Initial, lost_seed, modes_of, read_initial, read_times
+from stvlib.dynamics.methods import METHODS
 from stvlib.dynamics.run import Run, Settings
-from stvlib.equations.equation import Equation, check_equation, to_attributes
+from stvlib.equations.equation import Equation, check_equation, is_singular, to_attributes
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
-from stvlib.numerics import Array, cosine, fourier
+from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 from stvlib.progress import progress
+
+__all__ = ["evolve", "modes_of"]
 
 _ADVICE = {
     "lost_resolution": "the grid no longer resolves the solution, which may be breaking or "
     "blowing up. If it is not, raise max_points",
     "blow_up": "the time step collapsed. The solution blows up or leaves the flux's domain, "
-    "unless dt is too long or the tolerance too tight for so long a run",
+    "unless dt is too long",
     "step_too_long": "the steps' errors add up to a tenth of the solution. Shorten dt",
     "invariant_drift": "the momentum drifted by over 1%. Shorten dt or lower the tolerance",
+    "out_of_work": "the rest needs more work than the {limit:.0e} allowed. Raise max_work or the "
+    "tolerance, or shorten the run",
+    "collapse": "the solution is collapsing, and the rest needs more work than the {limit:.0e} "
+    "allowed. To follow it further, raise max_work",
 }
+_EPSILON = float(np.finfo(float).eps)
 
 
 class _Snapshot(NamedTuple):
     time: float
     modes: Modes
     invariants: tuple[float, float, float]
+    tail: float
 
 
 def evolve(
@@ -45,142 +56,218 @@ def evolve(
     refinement: int = 1,
     max_points: int | None = None,
     max_tail: float | None = None,
+    max_work: float | None = None,
 ) -> xr.Dataset:
     """Solve the equation on a periodic domain from u0 at t = 0.
 
     Args:
         equation: the equation.
-        u0: samples at x_j = j * wavelength / len(u0), or a wave.
-        wavelength: the period; a wave brings its own.
-        times: increasing times at which to store u. One number T means [0, T].
+        u0: samples at x_j = j * wavelength / len(u0); a DataArray with a coordinate x, even
+            or not; a wave; or one time of an earlier run.
+        wavelength: the period; a wave or a snapshot brings its own.
+        times: the times at which to store u, of either sign. One number T means [0, T].
         method: "exponential", or the paper's "frutos_sanz_serna".
         tolerance: the relative error aimed at, over the whole run.
         dt: a fixed step, in place of adaptive ones.
         refinement: work on this many times the modes that `tolerance` needs, as a check.
         max_points: the finest working grid; by default 2^15 or four times the samples.
-        max_tail: stop when the finest grid's tail exceeds this; by default 10 * tolerance.
+        max_tail: stop when the finest grid's tail exceeds this; by default the tolerance.
+        max_work: stop when the flux has been evaluated at this many points. By default a
+            collapse is followed for 3e8, and a run that needs over 1e12 is refused.
 
     Returns:
         `u(time, x)` on the grid of u0, or on a multiple of it if the solution outgrew it,
-        with the invariants and the tail. The attribute `stop_reason` is "finished" or says
-        why the run ended early; its last time is then the last trustworthy one.
+        with the invariants, the tail and the width of the analyticity strip. The attribute
+        `stop_reason` is "finished" or says why the run ended early; the time furthest from 0
+        is then the last trustworthy one.
     """
-    modes, points, period = _read_initial(u0, wavelength)
-    wanted = _read_times(times)
+    equation = check_equation(equation)
+    if not 1e-13 <= (tolerance := limits.real("tolerance", tolerance)) <= 0.01:
+        raise InputError(f"tolerance must lie between 1e-13 and 0.01, not {tolerance:g}.")
+    initial, wanted = read_initial(u0, wavelength, tolerance), read_times(times)
+    points, most = len(initial.samples), 2 * limits.MAX_NODES
     limits.check_stored_values(len(wanted), points, "Store fewer times.")
     method = limits.choice("method", method, METHODS)
-    if not 1e-13 <= limits.real("tolerance", tolerance) <= 0.01:
-        raise InputError(f"tolerance must lie between 1e-13 and 0.01, not {tolerance:g}.")
-    most = 2 * limits.MAX_NODES
     refinement = limits.whole("refinement", refinement, 1, 16)
     finest = refinement * max(2**15, 4 * points) if max_points is None else max_points
     settings = Settings(
         method=METHODS[method],
-        duration=wanted[-1],
+        duration=float(np.abs(wanted).max()),
         tolerance=tolerance,
         dt=None if dt is None else limits.positive("dt", dt),
         max_modes=limits.whole("max_points", min(finest, most), 16 * refinement, most) // 2,
         refinement=refinement,
         max_tail=10 * tolerance if max_tail is None else limits.positive("max_tail", max_tail),
+        max_work=None if max_work is None else limits.positive("max_work", max_work),
     )
-    if settings.dt and settings.duration / settings.dt > 1e9:
-        raise InputError(f"dt = {dt:g} needs over 1e9 steps. Lengthen it, or leave it out.")
-    run = _start(check_equation(equation), period, modes, settings)
-    snapshots = _record(run, wanted)
+    _check_mean(equation, initial, tolerance)
+    legs = _start(equation, initial, wanted, settings, strict=max_tail is None)
+    snapshots = [_given(equation, initial, legs[0][0])] if 0 in wanted else []
+    for run, direction, targets in legs:
+        snapshots += _record(run, direction, targets)
+    snapshots = snapshots or [_given(equation, initial, legs[0][0])]
+    snapshots.sort(key=lambda snapshot: snapshot.time, reverse=bool(wanted[0] > wanted[-1]))
+    runs = [run for run, _, _ in legs]
     attributes = to_attributes(equation) | {
-        "wavelength": period,
-        "stop_reason": run.stop_reason or "finished",
+        "wavelength": initial.period,
+        "stop_reason": "finished",
         "method": method,
         "tolerance": tolerance,
         "dt": dt,
-        "steps": run.steps,
-        "working_points": 2 * run.system.modes,
+        "steps": sum(run.steps for run in runs),
+        "work": float(sum(run.work for run in runs)),
+        "working_points": 2 * max(run.system.modes for run in runs),
+        "start_time": initial.start_time,
     }
-    evolution = _dataset(snapshots, points, attributes)
-    drift = abs(fourier.rms(run.v) / (fourier.rms(modes) or 1) - 1) * bool(fourier.rms(modes))
-    if run.stop_reason:
-        warn(
-            f"The evolution stopped at t = {run.time:.6g} of {wanted[-1]:g}: "
-            f"{_ADVICE[run.stop_reason]}. The times before it are kept.",
-            EarlyStopWarning,
+    for run, direction, _ in legs:
+        attributes |= _report(run, direction)
+    return _dataset(snapshots, initial, attributes)
+
+
+def _check_mean(equation: Equation, initial: Initial, tolerance: float) -> None:
+    mean, slack = initial.modes[0].real, max(min(tolerance, 1e-8), initial.noise)
+    if is_singular(equation) and abs(mean) > slack * fourier.rms(initial.modes):
+        raise InputError(
+            f"The symbol is infinite at k = 0, so u0 must have zero mean, not {mean:.3g}. "
+            "Subtract the mean."
         )
-    elif (error := max(drift, run.error)) > max(100 * tolerance, 1e-4):
-        warn(
-            f"The steps' error is about {error:.0e}. Shorten dt, or leave it out.",
-            ResolutionWarning,
-        )
-    return evolution
 
 
-def modes_of(wave: xr.Dataset) -> Modes:
-    return cosine.to_coefficients(wave.profile.values) + 0j
-
-
-def _read_initial(u0: Any, wavelength: float | None) -> tuple[Modes, int, float]:
-    if isinstance(u0, xr.Dataset):
-        wave = datasets.require_wave(u0)
-        period = wave.attrs["wavelength"]
-        if wavelength is not None and not math.isclose(wavelength, period):
-            raise InputError(
-                f"The wave has wavelength {period:g}, not {wavelength:g}. Leave it out."
-            )
-        return modes_of(wave), 2 * wave.sizes["x"], period
-    if getattr(u0, "name", None) == "profile":
-        raise InputError("A profile covers half a period. Pass the wave itself as u0.")
-    samples = np.asarray(u0)
-    if samples.ndim != 1 or samples.dtype.kind not in "iuf" or not np.isfinite(samples).all():
-        raise InputError("u0 must be a wave, or a one-dimensional array of finite real numbers.")
-    limits.whole("The length of u0", len(samples), 4, 2 * limits.MAX_NODES)
-    period = limits.positive("wavelength", wavelength)
-    return fourier.from_samples(samples.astype(float)), len(samples), period
-
-
-def _read_times(times: Any) -> Array:
-    values = np.asarray(times)
-    if values.dtype.kind in "iuf":
-        values = np.array([0, values] if values.ndim == 0 else values, dtype=float)
-        valid = values.ndim == 1 and len(values) and np.isfinite(values).all()
-        if valid and values[0] >= 0 and (np.diff(values) > 0).all():
-            return values
-    raise InputError("times must be finite, increasing and not negative, as in [0, 50, 100].")
-
-
-def _start(equation: Equation, period: float, modes: Modes, settings: Settings) -> Run:
-    if (tail := fourier.tail(modes)) > max(settings.max_tail, 1e-5):
+def _start(
+    equation: Equation, initial: Initial, times: Array, settings: Settings, strict: bool
+) -> list[tuple[Run, int, Array]]:
+    """A run for each direction of time, with its sign and its times. t -> -t is x -> -x."""
+    level, v = initial.modes[0].real, initial.modes.copy()
+    rounding = 2 * _EPSILON * np.abs(initial.samples).max()
+    v[0], v[np.abs(v) < rounding] = 0, 0
+    remainders = fourier.remainders(v)
+    if (tail := fourier.tail(v)) > max(settings.max_tail, 1e-5):
         warn(
             f"The grid of u0 does not resolve it (tail {tail:.1e}), so what is evolved is its "
             "trigonometric interpolant. Use more points, or a longer period.",
             ResolutionWarning,
         )
-    needed = np.count_nonzero(fourier.remainders(modes) > settings.tolerance / 4)
+    needed = np.count_nonzero(remainders > settings.tolerance / 4)
     size = min(settings.max_modes, settings.refinement * max(8, math.ceil(8 / 7 * needed) + 1))
-    if size < len(modes) and fourier.remainders(modes)[size] > settings.max_tail:
+    if settings.dt:
+        size = max(size, _free_modes(equation, initial, v, settings.dt, settings.max_modes))
+    if size < len(v) and remainders[size] > settings.max_tail:
         raise InputError(f"max_points = {2 * size} cannot hold u0. Raise it.")
-    return Run(Galerkin(equation, period, size), modes, settings)
+    legs = []
+    for direction in [sign for sign in (-1, 1) if (sign * times > 0).any()] or [1]:
+        targets = np.sort(direction * times[direction * times > 0])
+        system = Galerkin(equation, initial.period, size, level)
+        own = replace(settings, duration=float(targets.max(initial=0)))
+        if strict:
+            # A grid that is already as fine as allowed must have room for what u0 is.
+            start = fourier.tail(fourier.resized(v, system.modes)[: system.modes // own.refinement])
+            own = replace(own, max_tail=min(own.max_tail, max(own.tolerance, 2 * start)))
+        run = Run(system, v if direction > 0 else v.conj(), own)
+        _check_length(run)
+        legs.append((run, direction, targets))
+    floor = max(initial.noise, 1e-12, 100 * rounding / (fourier.rms(v) or 1))
+    if seed := lost_seed(v, system.modes, floor):
+        warn(
+            f"u0 has a part of relative size {seed[1]:.0e} at mode {seed[0]}, which the tolerance "
+            f"cannot see, and which is left out after t = 0. To follow it, set "
+            f"tolerance={max(1e-13, seed[1] / 100):.0e}"
+            + (" and raise max_points." if seed[0] >= settings.max_modes else "."),
+            ResolutionWarning,
+        )
+    return legs
 
 
-def _record(run: Run, times: Array) -> list[_Snapshot]:
+def _free_modes(equation: Equation, initial: Initial, v: Modes, dt: float, most: int) -> int:
+    """The modes of u0 that a given step can carry, on a grid so small that they cost nothing."""
+    with np.errstate(all="ignore"):
+        turn = 2 * np.pi / initial.period * dt * np.ptp(equation.flux_derivative(initial.samples))
+    held = np.count_nonzero(fourier.remainders(v) > 1e-13)
+    return int(min(8 / 7 * held, LEAST_POINTS / 4, most, 1 / turn if turn > 0 else math.inf))
+
+
+def _check_length(run: Run) -> None:
+    settings, pattern = run.settings, run.pattern
+    if (work := run.least_work()) > settings.hopeless_work:
+        fix = f"Lengthen dt = {settings.dt:g}, shorten" if settings.dt else "Shorten"
+        raise InputError(
+            f"A run of length {settings.duration:.3g} needs at least "
+            f"{work / 2 / run.system.evaluation_work:.0e} steps, or work of {work:.0e} where "
+            f"{settings.hopeless_work:.0e} is allowed. {fix} the run, or raise max_work."
+        )
+    phase = pattern.wavenumber * abs(pattern.speed + run.system.drift) * settings.duration
+    if _EPSILON * phase > max(settings.tolerance, 1e-6):
+        raise InputError(
+            f"In a run of length {settings.duration:.3g} the waves turn by {phase:.0e} radians, "
+            "and rounding alone puts their phase outside the tolerance. Shorten the run."
+        )
+
+
+def _given(equation: Equation, initial: Initial, run: Run) -> _Snapshot:
+    whole = Galerkin(equation, initial.period, len(initial.modes))
+    with np.errstate(all="ignore"):
+        invariants = whole.invariants(fourier.resized(initial.modes, whole.modes))
+    tail = fourier.tail(fourier.resized(initial.modes, run.system.modes))
+    return _Snapshot(0.0, initial.modes, invariants, tail)
+
+
+def _record(run: Run, direction: int, times: Array) -> list[_Snapshot]:
     snapshots: list[_Snapshot] = []
-    with progress("Evolving", total=times[-1]) as report:
+    with progress("Evolving", total=run.settings.duration) as report:
         for target in times:
+            earlier = run.time
             while run.time < target and not run.stop_reason:
                 run.advance_block(target)
                 report(run.time)
-            if not snapshots or run.time > snapshots[-1].time:
-                snapshots.append(_Snapshot(run.time, run.solution(), run.system.invariants(run.v)))
-            if run.stop_reason:
-                break
+            if run.time > earlier:
+                modes = run.solution() if direction > 0 else run.solution().conj()
+                invariants = run.system.invariants(run.v)
+                snapshots.append(
+                    _Snapshot(direction * run.time, modes, invariants, fourier.tail(run.v))
+                )
     return snapshots
 
 
-def _dataset(snapshots: list[_Snapshot], points: int, attributes: dict[str, Any]) -> xr.Dataset:
-    level = 10 * attributes["tolerance"]
+def _report(run: Run, direction: int) -> dict[str, Any]:
+    """Warn of an early stop or a large error, and give the attributes that record a stop."""
+    settings, reason, collapse = run.settings, run.stop_reason, run.collapse()
+    if not reason:
+        drift = abs(fourier.rms(run.v) / run.size - 1) if run.size else 0.0
+        if (error := max(drift, run.error)) > max(100 * settings.tolerance, 1e-4):
+            fix = "Shorten dt, or leave it out" if settings.dt else "Lower the tolerance"
+            warn(f"The steps' error is about {error:.0e}. {fix}.", ResolutionWarning)
+        return {}
+    cause = "collapse" if reason == "blow_up" and run.work_limit else reason
+    advice = _ADVICE[cause].format(limit=run.work_limit)
+    attributes: dict[str, Any] = {"stop_reason": reason}
+    if collapse:
+        collapse = collapse._replace(time=direction * collapse.time)
+        attributes |= {f"collapse_{name}": value for name, value in collapse._asdict().items()}
+        advice += (
+            f". Its analyticity strip narrows like |T - t|^{collapse.rate:.2g}, with "
+            f"T = {collapse.time:.5g} \u00b1 {collapse.time_error:.1g}"
+        )
+    warn(
+        f"The evolution stopped at t = {direction * run.time:.6g} of "
+        f"{direction * settings.duration:g}: {advice}. The times before it are kept.",
+        EarlyStopWarning,
+    )
+    return attributes
+
+
+def _dataset(
+    snapshots: list[_Snapshot], initial: Initial, attributes: dict[str, Any]
+) -> xr.Dataset:
+    level, points = 10 * attributes["tolerance"], len(initial.samples)
     needed = max(np.count_nonzero(fourier.remainders(s.modes) > level) for s in snapshots)
     while points // 2 + 1 < needed and 2 * points * len(snapshots) <= limits.MAX_STORED_VALUES:
         points *= 2
+    times = np.array([s.time for s in snapshots], dtype=float)
     mass, momentum, energy = np.array([s.invariants for s in snapshots]).T
     u = np.array([fourier.to_samples(s.modes, points) for s in snapshots])
-    tails = [fourier.tail(s.modes) for s in snapshots]
+    u[times == 0, :: points // len(initial.samples)] = initial.samples
+    tails = [s.tail for s in snapshots]
+    widths = [strip_width(s.modes, initial.period) for s in snapshots]
+    x = initial.origin + np.arange(points) * (initial.period / points)
     return datasets.build(
         "evolution",
         {
@@ -189,10 +276,8 @@ def _dataset(snapshots: list[_Snapshot], points: int, attributes: dict[str, Any]
             "momentum": ("time", momentum, "integral of u^2/2"),
             "energy": ("time", energy, "integral of F(u) + u Lu/2"),
             "tail": ("time", tails, "share of the top eighth of the working grid's modes"),
+            "strip_width": ("time", widths, "distance of the nearest singularity from real x"),
         },
-        {
-            "time": ("time", [float(s.time) for s in snapshots], "time"),
-            "x": ("x", np.arange(points) * (attributes["wavelength"] / points), "position"),
-        },
+        {"time": ("time", times, "time"), "x": ("x", x, "position")},
         attributes,
     )

@@ -1,6 +1,6 @@
 """Integrators for v' = i frequencies v + nonlinear(v), with a constant step h.
 
-Each is called for one step, and returns the new v and an estimate of that step's error.
+A scheme makes the map of one step. An integrator's step also returns an estimate of its error.
 """
 
 import itertools
@@ -9,12 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from stvlib.dynamics.galerkin import Map
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 
-Map = Callable[[Modes], Modes]
+Scheme = Callable[[Array, Map, float, float], Map]
 Integrator = Callable[[Modes], tuple[Modes, float]]
-Method = Callable[[Array, Map, float, bool], Integrator]
+
+FAST = 2.0  # radians in a step, past which Krogstad's stages no longer follow a free wave
 
 
 def phi_functions(z: Modes, count: int) -> list[Modes]:
@@ -33,8 +35,12 @@ def phi_functions(z: Modes, count: int) -> list[Modes]:
     return phis
 
 
-def _krogstad(frequencies: Array, nonlinear: Map, h: float) -> Map:
-    """Krogstad's exponential Runge-Kutta step, of order 4."""
+def krogstad(frequencies: Array, nonlinear: Map, h: float) -> Map:
+    """Krogstad's exponential Runge-Kutta step, of order 4.
+
+    It is exact on a steady state, however fast the linear frequencies. It leaves free waves
+    that turn by several radians in a step to the linear part alone.
+    """
     half, half1, half2 = phi_functions(0.5j * h * frequencies, 2)
     whole, phi1, phi2, phi3 = phi_functions(1j * h * frequencies, 3)
     a21, a32, a41, a43 = h / 2 * half1, h * half2, h * phi1, 2 * h * phi2
@@ -47,6 +53,35 @@ def _krogstad(frequencies: Array, nonlinear: Map, h: float) -> Map:
         d3 = nonlinear(stage + a32 * d2) - n1
         d4 = nonlinear(euler + a43 * d3) - n1
         return euler + middle * (d2 + d3) + last * d4
+
+    return step
+
+
+def damped_krogstad(frequencies: Array, nonlinear: Map, h: float, rate: float) -> Map:
+    """Krogstad's step, with damping added to the linear part and taken from the nonlinear one.
+
+    The equation is the same (Buvoli and Minion's repartitioning), and so are the steady states.
+    Only free waves too fast for the step are damped, whose resonances with it would grow at
+    about a hundredth of the nonlinear `rate`.
+    """
+    damping = 0.1 * rate * (np.abs(frequencies) * h > FAST)
+    return krogstad(frequencies + 1j * damping, lambda v: nonlinear(v) + damping * v, h)
+
+
+def lawson(frequencies: Array, nonlinear: Map, h: float, rate: float) -> Map:
+    """The classical Runge-Kutta step behind an integrating factor.
+
+    It follows free waves of any frequency, but not the short harmonics that a steep wave binds.
+    """
+    half = np.exp(0.5j * h * frequencies)
+
+    def step(v: Modes) -> Modes:
+        middle, n1 = half * v, half * nonlinear(v)
+        n2 = nonlinear(middle + h / 2 * n1)
+        n3 = nonlinear(middle + h / 2 * n2)
+        n4 = nonlinear(half * (middle + h * n3))
+        n2 += n3
+        return half * (middle + h / 6 * n1 + h / 3 * n2) + h / 6 * n4
 
     return step
 
@@ -67,16 +102,33 @@ class ExponentialAdams:
     It evaluates the flux twice a step, and keeps its order where exponential Runge-Kutta
     methods lose theirs. Higher orders are unstable on dispersive equations. The correction
     estimates the error, the quadrature's included, which embedded Runge-Kutta pairs miss.
+    It amplifies free waves that turn by about a radian in a step: see `roughness`.
     """
 
-    def __init__(self, frequencies: Array, nonlinear: Map, h: float, adaptive: bool) -> None:
+    def __init__(self, frequencies: Array, nonlinear: Map, h: float) -> None:
         self._nonlinear = nonlinear
-        self._start = _doubled(*(_krogstad(frequencies, nonlinear, size) for size in (h, h / 2)))
+        self._start = _doubled(*(krogstad(frequencies, nonlinear, size) for size in (h, h / 2)))
         self._propagator, p1, p2, p3, p4, p5 = phi_functions(1j * h * frequencies, 5)
         # Weights of the backward differences of the nonlinear term.
         self._weights = [h * p1, h * p2, h * (p3 + p2 / 2), h * (p4 + p3 + p2 / 3)]
         self._corrector = h * (p5 + 1.5 * p4 + 11 / 12 * p3 + p2 / 4)
         self._differences: list[Modes] = []
+        self._correction: Modes | None = None
+
+    @property
+    def started(self) -> bool:
+        """Whether it has taken a step of its own."""
+        return self._correction is not None
+
+    def roughness(self) -> float:
+        """About the angle by which what made the last step's error turns in a step.
+
+        Each difference of a smooth history is smaller than the one before by this factor.
+        """
+        if self._correction is None:
+            return 0.0
+        before = fourier.rms(self._corrector * self._differences[-1])
+        return fourier.rms(self._correction) / before if before else 0.0
 
     def __call__(self, v: Modes) -> tuple[Modes, float]:
         differences = [self._nonlinear(v)]
@@ -93,6 +145,7 @@ class ExponentialAdams:
             correction -= difference
         correction *= self._corrector
         v += correction
+        self._correction = correction
         # The correction is the predictor's error. The factor for the corrector's is empirical.
         return v, fourier.rms(correction) / 40
 
@@ -137,9 +190,3 @@ def frutos_sanz_serna(frequencies: Array, nonlinear: Map, h: float, adaptive: bo
         return step(v), error
 
     return fixed
-
-
-METHODS: dict[str, Method] = {
-    "exponential": ExponentialAdams,
-    "frutos_sanz_serna": frutos_sanz_serna,
-}

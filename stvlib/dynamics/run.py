@@ -1,118 +1,173 @@
-"""One evolution in progress: its steps, its moving frame and its growing grid."""
+"""One evolution in progress: its moving frame, its growing grid and its reasons to stop."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from stvlib.dynamics.galerkin import Galerkin
-from stvlib.dynamics.integrators import Integrator, Method
+from stvlib.dynamics.collapse import Collapse, Watch
+from stvlib.dynamics.galerkin import Galerkin, Motion
+from stvlib.dynamics.methods import Method
+from stvlib.dynamics.stepping import ROUND_OFF, Block, Goal, State, Stepper
 from stvlib.numerics import fourier
 from stvlib.numerics.fourier import Modes
 
-BLOCK = 32  # steps between checks; a change of step, frame or grid restarts the integrator
+TURN = 0.4  # the most that a step may be, times the nonlinear rate
 MAX_DRIFT = 1e-2
 MAX_ERROR = 0.1
-MAX_STEPS = 3e7  # still to go: a step that short has collapsed
+# Work is counted in grid points at which the flux is evaluated: about 5e7 a second.
+COLLAPSE_WORK = 3e8
+HOPELESS_WORK = 1e12
+_SETTLED_WORK = 5e7  # by which the step has found its length, and the rest can be foreseen
 
 
 @dataclass(frozen=True)
 class Settings:
-    method: Method
+    method: Callable[[Goal, float | None], Method]
     duration: float
     tolerance: float
     dt: float | None
     max_modes: int
     refinement: int
     max_tail: float
+    max_work: float | None
+
+    @property
+    def hopeless_work(self) -> float:
+        return max(HOPELESS_WORK, self.max_work or 0)
 
 
 class Run:
-    """`v` is the solution at `time` in a frame that has moved by `offset`."""
+    """`v` is the solution, less its mean, at `time` in a frame that has moved by `offset`."""
 
     def __init__(self, system: Galerkin, v: Modes, settings: Settings) -> None:
         self.system, self.v, self.settings = system, fourier.resized(v, system.modes), settings
-        self.time = self.offset = self.frame_speed = 0.0
+        self.time = self.offset = 0.0
         self.steps, self.stop_reason = 0, ""
+        self.work_limit: float | None = None  # the one that stopped the run
         self.error = 0.0  # the steps' estimated errors, summed, relative to the solution
-        self._longest = settings.dt or settings.duration / 8
-        self._size = fourier.rms(self.v)
-        self._integrator: Integrator | None = None
-        self._h = 0.0
-        self._ceiling = math.inf  # keeps the step from growing straight back into a failure
+        self.size = fourier.rms(self.v)
+        noise = ROUND_OFF * (1 + 0.1 * abs(system.level) / (self.size or 1))
+        goal = Goal(settings.duration, settings.tolerance, self.size, noise)
+        self._method = settings.method(goal, settings.dt)
+        self._watch = Watch()
+        self._earlier_work = 0  # on coarser grids
+        self._collapse_work = 0
+        self._block = 4  # the most adaptive steps in the next block
+        with np.errstate(all="ignore"):
+            self.pattern = system.pattern(self.v)
+            self._motion = Motion(system, self.pattern)
+        self._first = self.pattern
+        self._watch.note(0.0, self.pattern.wavenumber, self.v, system.wavelength)
+
+    @property
+    def work(self) -> int:
+        return self._earlier_work + self.system.work
+
+    def least_work(self) -> float:
+        """Of the whole run, if the solution stays as it is and the steps are the longest."""
+        settings = self.settings
+        per_time = 1 / settings.dt if settings.dt else self.pattern.rate / TURN
+        return 2 * settings.duration * per_time * self.system.evaluation_work
+
+    def collapse(self) -> Collapse | None:
+        return self._watch.collapse(self.time, self.settings.tolerance)
 
     def solution(self) -> Modes:
-        return fourier.shifted(self.v, 2 * np.pi * self.offset / self.system.wavelength)
+        offset = (self.offset + self.system.drift * self.time) / self.system.wavelength
+        modes = fourier.shifted(self.v, 2 * np.pi * math.remainder(offset, 1))
+        modes[0] = self.system.level
+        return modes
 
     def advance_block(self, target: float) -> None:
         """Try one block of steps towards `target`. A block that fails is thrown away."""
-        settings = self.settings
-        self._follow_pattern()
-        count = max(1, math.ceil((target - self.time) / self._longest - 1e-9))
-        h = (target - self.time) / count
-        integrator, self._integrator = self._integrator, None
-        if integrator is None or not math.isclose(h, self._h, rel_tol=1e-10):
-            frequencies = self.system.frequencies(self.frame_speed)
-            integrator = settings.method(frequencies, self.system.nonlinear, h, not settings.dt)
-            self._h = h
-        taken = min(count, BLOCK)
-        v, error = self._take(integrator, taken)
-        if v is None:
-            if settings.dt or self._hopeless():
-                self.stop_reason = "blow_up"
+        if not self.size:
+            self.time = target
             return
-        tail = fourier.tail(v[: len(v) // settings.refinement])
-        can_grow = self.system.modes < settings.max_modes
-        if tail > settings.tolerance and can_grow:
-            self._grow()
-        elif tail > settings.max_tail:
-            self.stop_reason = "lost_resolution"
-        elif abs(fourier.rms(v) - self._size) > MAX_DRIFT * self._size + 1e-13 * abs(v[0]):
-            self.stop_reason = "invariant_drift"
-        elif self.error + error > MAX_ERROR:
-            self.stop_reason = "step_too_long"
-        else:
-            self.error += error
-            self.v, self.steps, self._integrator = v, self.steps + taken, integrator
-            self.offset += self.frame_speed * taken * self._h
-            self.time = target if taken == count else self.time + taken * self._h
-            if tail > 0.7 * settings.tolerance and can_grow:
+        if not math.isfinite(self.pattern.rate + self.pattern.speed):
+            self.stop_reason = "blow_up"
+            return
+        work = self.work
+        # A steady wave has no error to limit the step, but its instability must be seen.
+        # So must a steepening, whose short waves are too small for the error to show them.
+        longest = 1 / max(self.pattern.rate / TURN, 100 * self._watch.growth, 1e-300)
+        state = State(self.time, self.v, self._follow_pattern(), self.pattern.rate, longest)
+        stepper = self._method.choose(state)
+        count = max(1, math.ceil((target - self.time) / stepper.longest - 1e-9))
+        count += -count % stepper.multiple
+        most = stepper.block if self.settings.dt else min(stepper.block, self._block)
+        h, taken = (target - self.time) / count, min(count, most)
+        block = self._method.take(state, h, taken)
+        if block is None:
+            if self.settings.dt or stepper.longest < 1e-12 * min(self.time or math.inf, target):
+                self.stop_reason = "blow_up"
+        elif self._is_sound(block):
+            self.v, self.steps, self.error = block.v, self.steps + taken, self.error + block.error
+            self.offset += state.motion.pattern.speed * taken * h
+            self.time = target if taken == count else self.time + taken * h
+            before = self.pattern.wavenumber
+            with np.errstate(all="ignore"):
+                self.pattern = self.system.pattern(self.v)
+            # The grid and the record of the strip keep up with a steepening of 2% a block.
+            steepening = max(1e-9, self.pattern.wavenumber / before - 1)
+            self._block = 2 * math.ceil(taken * 0.01 / steepening)
+            self._watch.note(self.time, self.pattern.wavenumber, self.v, self.system.wavelength)
+            if self._tail(self.v) > 0.7 * self.settings.tolerance:
                 self._grow()
+        if not self.stop_reason and self.time < self.settings.duration:
+            self.stop_reason = self._overspent(stepper, self.work - work)
 
-    def _hopeless(self) -> bool:
-        return self.settings.duration - self.time > MAX_STEPS * self._longest
+    def _tail(self, v: Modes) -> float:
+        return fourier.tail(v[: len(v) // self.settings.refinement])
 
-    def _take(self, integrator: Integrator, steps: int) -> tuple[Modes | None, float]:
-        """The state after these steps, or None if they are too inexact; and their error."""
-        settings, v, worst, total = self.settings, self.v, 0.0, 0.0
-        share = max(settings.tolerance * self._h / settings.duration, 1e-15)
-        allowed = math.inf if settings.dt else share * self._size + 1e-16 * abs(v[0])
-        with np.errstate(all="ignore"):
-            for _ in range(steps):
-                v, error = integrator(v)
-                if not error <= allowed:
-                    shrink = 0.85 * (allowed / error) ** 0.25 if math.isfinite(error) else 0
-                    self._longest, self._ceiling = self._h * max(0.2, shrink), 0.9 * self._h
-                    return None, math.inf
-                worst, total = max(worst, error), total + error
-        if not settings.dt:
-            growth = min(2.0, 0.9 * (allowed / worst) ** 0.25) if worst else 2.0
-            self._ceiling *= 1.02
-            growth = min(growth, self._ceiling / self._h)
-            # A small gain is not worth a restart, and a step cut short says nothing new.
-            if growth > 1.15:
-                self._longest = max(self._longest, self._h * growth)
-        return v if np.isfinite(v).all() else None, total / (self._size or 1.0)
+    def _is_sound(self, block: Block) -> bool:
+        settings, tail = self.settings, self._tail(block.v)
+        if tail > settings.tolerance and self._grow():
+            return False
+        if tail > settings.max_tail:
+            self.stop_reason = "lost_resolution"
+        elif abs(fourier.rms(block.v) - self.size) > MAX_DRIFT * self.size:
+            self.stop_reason = "invariant_drift"
+        elif self.error + block.error > MAX_ERROR:
+            self.stop_reason = "step_too_long"
+        return not self.stop_reason
 
-    def _follow_pattern(self) -> None:
-        speed, wavenumber, slope_range = self.system.pattern(self.v)
-        if not self.settings.dt and wavenumber * slope_range * self._longest > 0.5:
-            # A steady wave has no error to limit the step, but its instability must be seen.
-            self._longest = 0.4 / (wavenumber * slope_range)
-        if abs(speed - self.frame_speed) > 0.01 * slope_range:
-            self.frame_speed, self._integrator = speed, None
+    def _overspent(self, stepper: Stepper, added: int) -> str:
+        settings, collapse = self.settings, self.collapse()
+        ahead = collapse is not None and collapse.time < settings.duration
+        self._collapse_work += added * ahead
+        steps = (settings.duration - self.time) / stepper.longest
+        left = steps * stepper.evaluations * self.system.evaluation_work
+        counted = self.work if settings.max_work else self._collapse_work
+        if counted > (budget := settings.max_work or COLLAPSE_WORK):
+            self.work_limit = budget
+        elif not ahead and self.work > _SETTLED_WORK and left > settings.hopeless_work:
+            self.work_limit = settings.hopeless_work
+            ahead = self.pattern.rate > 3 * self._first.rate
+        else:
+            return ""
+        return "blow_up" if ahead else "out_of_work"
 
-    def _grow(self) -> None:
-        modes = min(self.settings.max_modes, math.ceil(1.1 * self.system.modes) + 2)
-        self.system = Galerkin(self.system.equation, self.system.wavelength, modes)
-        self.v, self._integrator = fourier.resized(self.v, self.system.modes), None
+    def _follow_pattern(self) -> Motion:
+        """A change of frame restarts the stepper, so small ones are not made."""
+        new, old = self.pattern, self._motion.pattern
+        change = max(
+            abs(new.speed - old.speed),
+            abs(new.mean_slope - old.mean_slope),
+            abs(new.least_slope - old.least_slope) / 20,
+        )
+        if change > 0.01 * new.slope_range:
+            self._motion = Motion(self.system, new)
+        return self._motion
+
+    def _grow(self) -> bool:
+        old = self.system
+        if old.modes >= self.settings.max_modes:
+            return False
+        modes = min(self.settings.max_modes, math.ceil(1.1 * old.modes) + 2)
+        self.system = Galerkin(old.equation, old.wavelength, modes, old.level)
+        self._earlier_work += old.work
+        self.v = fourier.resized(self.v, self.system.modes)
+        self._motion = Motion(self.system, self.pattern)
+        return True
