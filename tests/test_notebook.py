@@ -163,3 +163,9 @@ def test_a_results_equation_comes_back(benjamin_l3):
         stvlib.equation(benjamin_l3, tao=1)
     with pytest.raises(stvlib.InputError, match="does not record an equation"):
         stvlib.equation(benjamin_l3.profile)
+
+
+def test_plot_draws_a_spectrum_with_its_eigenfunction():
+    wave = stvlib.compute_wave(stvlib.equation("whitham"), np.pi, 0.1)
+    plain, full = (stvlib.spectrum(wave, [0.01, 0.05], eigenfunctions=e) for e in (False, True))
+    assert len(stvlib.plot(full).axes) == len(stvlib.plot(plain).axes) + 1

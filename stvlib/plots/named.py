@@ -15,6 +15,7 @@ ONE_DATASET: dict[str, Callable[..., Figure]] = {
     "profiles": branches.profiles,
     "stability": stability.coperiodic,
     "sidebands": stability.sidebands,
+    "spectrum": stability.spectrum,
     "decay": special.decay,
     "evolution": dynamics.persistence,
     "growth": dynamics.growth,
@@ -34,6 +35,7 @@ _BY_KIND = {
     "branch": (["diagram", "profiles"], ["sweep", "resolutions", "connected"]),
     "stability": (["stability"], []),
     "sidebands": (["sidebands"], ["stability_map"]),
+    "spectrum": (["spectrum"], []),
     "branch_decay": (["decay"], []),
     "persistence": (["evolution"], []),
     "growth": (["growth"], []),
@@ -44,7 +46,7 @@ _BY_KIND = {
 
 
 def plot(result: xr.Dataset | Sequence[xr.Dataset], figure: str | None = None) -> Figure:
-    """The figure that a study draws of a branch or of a result of `analyse`.
+    """The figure that a study draws of a branch or of a result of `analyse`; or a spectrum.
 
     Args:
         result: one result, or a list of branches or of "sidebands" results.
@@ -69,7 +71,7 @@ def plot(result: xr.Dataset | Sequence[xr.Dataset], figure: str | None = None) -
 def _kind(result: xr.Dataset) -> str:
     if "speed_by_level" in result:
         return "highest_wave"
-    if "truncation_error" in result:
+    if "truncation_error" in result and "profile" in result:
         return "solitary"
     kind = str(result.attrs.get("kind"))
     return "wave" if kind == "branch" and "step" not in result.dims else kind
@@ -80,8 +82,8 @@ def _figures(data: Sequence[xr.Dataset], several: bool) -> list[str]:
     if others or not (names := _BY_KIND.get(kind, ([], []))[several]):
         raise InputError(
             f"There is no figure of {'a list' if several else 'a result'} of the kind "
-            f"{' and '.join([kind, *others])}. Pass a branch, a result of stvlib.analyse, or a "
-            "list of branches. For one wave, use stvlib.plot_wave."
+            f"{' and '.join([kind, *others])}. Pass a branch, a spectrum, a result of "
+            "stvlib.analyse, or a list of branches. For one wave, use stvlib.plot_wave."
         )
     if several and kind == "branch":
         problems = {(b.attrs["parameters"], b.attrs["wavelength"]) for b in data}
