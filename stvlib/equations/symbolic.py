@@ -72,10 +72,10 @@ def _numeric(expression: sympy.Expr) -> Function:
     return evaluate
 
 
-def _precise(expression: sympy.Expr, *points: str) -> list[Any] | None:
+def _precise(expression: sympy.Expr, *points: str, digits: int = _DIGITS) -> list[Any] | None:
     """Real values at `points`, with enough digits to survive cancellation; else None."""
-    with mpmath.workdps(_DIGITS):
-        function = _compile(expression, mpmath, lambda c: mpmath.mpf(c.evalf(_DIGITS)))
+    with mpmath.workdps(digits):
+        function = _compile(expression, mpmath, lambda c: mpmath.mpf(c.evalf(digits)))
         try:
             values = [function(mpmath.mpf(point)) for point in points]
         except (ArithmeticError, ValueError):
@@ -94,9 +94,13 @@ def _limit(expression: sympy.Expr, decades: int, sign: str = "") -> float | None
         return 0.0
     if abs(nearer - near) <= 1e-30 * abs(nearer):
         return float(nearer)
-    if abs(nearer) > 1e14 * abs(near) or (values := _precise(expression, *points)) is None:
+    if abs(nearer) > 1e14 * abs(near):
         return None
-    return _slow_limit(values)
+    # Few digits do for the whole ladder if nothing cancels, as its last rung shows.
+    values = _precise(expression, *points, digits=120)
+    if values is None or abs(values[-1] - nearer) > 1e-100 * abs(nearer):
+        values = _precise(expression, *points)
+    return None if values is None else _slow_limit(values)
 
 
 def _levin(values: list[Any]) -> Any:
