@@ -91,6 +91,23 @@ def test_the_turn_at_a_narrow_resonance_can_be_taken_too(monkeypatch):
     assert (abs(branch.height - 0.0538) < 1e-4).sum() < 60
 
 
+def test_a_front_between_trough_and_crest_ends_the_branch():
+    """f' is greatest at u = -1/3, where it is 0.04: no smooth wave through there is slower."""
+    equation = stvlib.Equation("sqrt(tanh(k)/k)", "-0.12*(u^2 + u^3)")
+    with pytest.warns(UserWarning, match="between trough and crest|under-resolved") as caught:
+        branch = stvlib.compute_branch(equation, 17.1, n=1024)
+    assert "nears the speed at u = -0.3" in str(caught[0].message)
+    assert 0.04 < branch.speed.min() < 0.2
+
+
+@pytest.mark.filterwarnings("ignore::stvlib.ResolutionWarning")
+def test_a_bounded_slope_ends_a_branch_too():
+    branch = stvlib.compute_branch(
+        stvlib.Equation("-k^2", "u^2/(1 + u^2)"), 1, "minimum", 64, max_step=0.3
+    )
+    assert branch.stop_reason == "strongly_nonlinear"
+
+
 def test_a_minimum_that_is_not_the_trough_warns():
     equation = stvlib.equation("capillary_whitham", tau=0.2)
     with pytest.warns(UserWarning, match=r"not the trough: .* -0\.218"):
@@ -177,3 +194,7 @@ def test_a_refined_solitary_wave_stays_one():
     fine = stvlib.refine(wave, 3 * wave.sizes["x"])
     assert fine.truncation_error.identical(wave.truncation_error)
     assert np.abs(fine.profile - np.cosh(np.sqrt(0.75) * fine.x) ** -2).max() < 1e-11
+    with pytest.warns(stvlib.ResolutionWarning):
+        coarse = stvlib.refine(wave, int(wave.wavelength))
+    error = np.abs(coarse.profile - np.cosh(np.sqrt(0.75) * coarse.x) ** -2).max()
+    assert 1e-8 < error < coarse.truncation_error

@@ -53,7 +53,7 @@ def compute_branch(
         level: the value of B, of the mean or of the trough.
         branch_points: search for branches with these multiples of the wavelength (1: the same).
         max_steps: end after this many waves.
-        max_step: the longest step, as a relative change of the wave.
+        max_step: the longest step, relative to the size of the branch's waves.
 
     Returns:
         The branch. Its attribute `stop_reason` says why it ended.

@@ -3,13 +3,18 @@
 import collections
 from typing import NamedTuple
 
+import numpy as np
+
+from stvlib.numerics import Array
 from stvlib.numerics.cosine import Extrema
 from stvlib.numerics.segment import Segment
 from stvlib.waves.boundary import MEAN, SPEED
+from stvlib.waves.problem import SteadyProblem
 
 _WINDOW = 40  # steps: twice as many as the sharpest turn takes that round-off allows
 _ON_THE_SPOT = 1e-5  # their total arclength
 _UNCHANGED = 1e-8  # relative
+_NEAR = 0.05  # of the largest distance between f'(u) and the speed
 
 
 class _Step(NamedTuple):
@@ -17,6 +22,22 @@ class _Step(NamedTuple):
     height: float
     speed: float
     mean: float
+
+
+def inner_front(problem: SteadyProblem, state: Array, extrema: Extrema) -> str:
+    """The reason to stop where f'(u) nears the speed away from the extrema, if it does."""
+    if problem.short_wave_speed is None:
+        return ""
+    levels = np.linspace(extrema.bottom, extrema.top, 101)
+    gaps = problem.equation.flux_derivative(levels) + (problem.short_wave_speed - state[SPEED])
+    gaps *= np.sign(gaps[np.abs(gaps).argmax()])
+    nearest = int(gaps.argmin())
+    if not 0 < nearest < 100 or gaps[nearest] > _NEAR * gaps.max():
+        return ""
+    return (
+        f"f'(u) nears the speed at u = {levels[nearest]:.3g}, between trough and crest, where the "
+        f"wave grows too steep for n = {problem.n}. Take a lower wave, or a larger n."
+    )
 
 
 class CreepWatch:

@@ -6,6 +6,7 @@ from stvlib.datasets import RESOLVED_TAIL
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import cosine
 from stvlib.waves.boundary import MODES, SPEED
+from stvlib.waves.creep import inner_front
 from stvlib.waves.dataset import ROUND_OFF_FIX, round_off
 from stvlib.waves.tracer import Tracer
 
@@ -36,17 +37,26 @@ def _stall(tracer: Tracer) -> str:
     state = last.point.state
     if round_off(problem, state) > 1e-6:
         return f"round-off in the speed hides the dispersion of waves this low. {ROUND_OFF_FIX}"
-    if (limit := problem.short_wave_speed) is not None:
-        levels = np.linspace(last.extrema.bottom, last.extrema.top, 101)
-        gaps = np.abs(problem.equation.flux_derivative(levels) + limit - state[SPEED])
-        if 0 < (i := int(gaps.argmin())) < 100 and gaps[i] < 0.02 * gaps.max():
-            return (
-                f"f'(u) nears the speed at u = {levels[i]:.3g}, between trough and crest, where "
-                "the wave's slope grows without bound. Take a lower wave."
-            )
+    if front := inner_front(problem, state, last.extrema):
+        return front
     if (tail := cosine.tail(state[MODES])) > RESOLVED_TAIL:
         return f"n = {problem.n} does not resolve the wave (tail {tail:.1e}). Raise n."
+    if resonance := _resonance(tracer):
+        return f"{tracer.failure}. {resonance}Take a lower wave, or a shorter wavelength."
     return f"{tracer.failure}. Try a smaller max_step or another boundary condition."
+
+
+def _resonance(tracer: Tracer) -> str:
+    """A sentence on the short linear waves that keep pace with the last wave, if any do."""
+    problem, state = tracer.problem, tracer.rows[-1].point.state
+    slope = np.median(problem.equation.flux_derivative(cosine.to_values(state[MODES])))
+    detuning = problem.symbol[2:] + slope - state[SPEED]
+    if not len(modes := 2 + np.flatnonzero(detuning[:-1] * detuning[1:] < 0)):
+        return ""
+    return (
+        f"The wave resonates with ripples near k = {problem.wavenumber * modes[-1]:.3g}, mode "
+        f"{modes[-1]}, whose branches it meets one after another. "
+    )
 
 
 def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
@@ -60,16 +70,17 @@ def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
                 "approximate; a larger n places it better."
             )
     elif reason == "stalled":
-        ending = early_stop_advice(tracer)
+        ending = f"{early_stop_advice(tracer)} The wave may exist beyond that point."
     elif reason == "strongly_nonlinear":
         ending = (
-            f"The search gave up ({reason}) at {place}, as the branch leads away from it. "
+            f"The search gave up ({reason}) at {place}, as the branch no longer nears it. "
             "stvlib.compute_branch with a larger max_height goes further."
         )
     else:
         ending = (
             f"The search gave up ({reason}) at {place}, on n = {tracer.problem.n}, so the wave may "
-            "exist all the same. Give a guess, or use stvlib.compute_branch with more max_steps."
+            f"exist all the same. {_resonance(tracer)}Give a guess, or use "
+            "stvlib.compute_branch with more max_steps."
         )
     speeds = [row.point.state[SPEED] for row in tracer.rows]
     highest = max(row.extrema.height for row in tracer.rows)

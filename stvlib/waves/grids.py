@@ -16,7 +16,7 @@ AUTO_BRANCH_LIMIT = 2**16
 AUTO_WAVE_LIMIT = 2**18
 _LONG_BRANCH_LIMIT = 2**19  # 256 waves on it are as much as may be stored
 _NODES_PER_WIDTH = 64  # per mode as short as the wave is narrow: enough for a tail of 1e-11
-SEARCH_WORK = 3e8  # for one wave, in the units of `Work`: about half a minute
+SEARCH_WORK = 4e8  # for one wave, in the units of `Work`: 15 to 30 seconds
 
 Closing = Callable[[SteadyProblem], Condition]
 
@@ -31,8 +31,7 @@ def auto_limit(problem: SteadyProblem, strength: float = 0.0) -> int:
         mode, usual = scales.mode_dispersed_by(problem, strength), AUTO_BRANCH_LIMIT
     else:
         excess = np.abs(scales.octave_speeds(problem) - problem.short_wave_speed)
-        peak = int(excess[:14].argmax())
-        fallen = np.flatnonzero(excess < 0.6 * excess[peak])
+        fallen = np.flatnonzero(excess < 0.6 * excess[:7].max())
         mode = 2 ** int(fallen[0] if len(fallen) else 6)
         usual = min(1024 * mode, AUTO_BRANCH_LIMIT)
     return max(usual, min(_NODES_PER_WIDTH * mode, _LONG_BRANCH_LIMIT))

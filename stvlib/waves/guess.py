@@ -154,7 +154,7 @@ def _relaxed(
                 raise ConvergenceError("the wave changes abruptly")
         except ConvergenceError:
             share /= 2
-            if share < _LEAST_SHARE * left or problem.work.done > grids.SEARCH_WORK:
+            if share < _LEAST_SHARE * left:
                 raise
             continue
         left, state, trend, share = left - share, found, (found - state) / share, 1.5 * share

@@ -112,6 +112,7 @@ class KrylovJacobian:
 
     def _preconditioned(self, vector: Array) -> Array:
         self._iterations += 1
+        self._work.krylov_solve(len(vector), self._iterations)
         result = self._block_solve(vector)
         if self._inverse is None:
             return self.apply(result)
@@ -124,10 +125,7 @@ class KrylovJacobian:
 
     def solve(self, rhs: Array, reduction: float) -> Array:
         tolerance, self._iterations = reduction * math.sqrt(rhs.dot(rhs)), 0
-        try:
-            direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
-        finally:
-            self._work.krylov_solve(len(rhs), self._iterations)
+        direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
         if self._inverse is not None:
             values = cosine.to_values(direction[MODES]) * self._inverse
             direction[MODES] = cosine.to_coefficients(values)

@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy.linalg.blas import dasum
 
 from stvlib import limits
 from stvlib.equations.equation import (
@@ -161,7 +162,9 @@ class SteadyProblem:
         scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.symbol[1])
         scales[CONSTANT] = 0.0  # B follows from the rest
         scales[MODES] = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
-        size = math.hypot(self.amplitude_scale, SPREAD_PER_HEIGHT * self._rise.dot(state))
+        # Ripples can bring the rise to zero on a high wave, which the modes' sum then measures.
+        height = max(abs(self._rise.dot(state)), 2 * dasum(state[MEAN + 1 :]))
+        size = math.hypot(self.amplitude_scale, SPREAD_PER_HEIGHT * height)
         # The level under a narrow pulse moves as far as its crest does, whatever the rms.
         scales[MEAN] = min(scales[MEAN], math.sqrt(2) / size)
         return Metric(scales, self._rise * (_RISE_WEIGHT / size))

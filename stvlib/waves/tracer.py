@@ -13,27 +13,26 @@ from stvlib.numerics.continuation import follow
 from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.segment import ROUGH_TANGENT, Point, Segment
+from stvlib.numerics.work import OutOfWorkError
 from stvlib.progress import progress
 from stvlib.waves import branch_points, target
 from stvlib.waves.boundary import MEAN, MODES, SPEED
 from stvlib.waves.branch_points import BranchPoint
 from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
-from stvlib.waves.creep import CreepWatch
+from stvlib.waves.creep import CreepWatch, inner_front
 from stvlib.waves.hill import modes_needed
 from stvlib.waves.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
+_LOST_TAIL = 1e-6
 _NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
 # Low waves on a long domain are rescaled copies. Over them a step may be this many times
 # max_step, and a kept row this many from the last: by default, at twice its height.
 _LONGEST_STEP, _LONGEST_GAP = 14, 40
+_VAST = 1e4  # units of amplitude: the end for a flux whose slope stays bounded
 _FAR_ABOVE = 4  # times a height, from where a branch is not expected back at it
 _THIN_FROM = 4  # the stretch of the steps from which rows are left out
-
-
-class _OutOfWorkError(Exception):
-    """Ends a run from between two attempts at a step."""
 
 
 class Row(NamedTuple):
@@ -93,12 +92,15 @@ class Tracer:
         self._report: Callable[[float], None] = lambda _: None
 
     def run(self, step: float) -> "Tracer":
-        with progress("Waves on the branch") as self._report:
+        with (
+            progress("Waves on the branch") as self._report,
+            self.problem.work.limited_to(self.plan.max_work),
+        ):
             try:
                 follow(self.problem, self.rows[0].point, step, self)
             except ConvergenceError as error:
                 self.stop_reason, self.failure = "stalled", str(error)
-            except _OutOfWorkError:
+            except OutOfWorkError:
                 self.stop_reason = "max_work"
         return self
 
@@ -113,8 +115,6 @@ class Tracer:
         return limits
 
     def longest_step(self, point: Point, metric: Metric) -> float:
-        if self.problem.work.done > self.plan.max_work:
-            raise _OutOfWorkError
         plan, extrema, scale = self.plan, self.rows[-1].extrema, self.problem.amplitude_scale
         size = SPREAD_PER_HEIGHT * extrema.height
         stretch = math.hypot(max(plan.amplitude_unit, scale), size) / math.hypot(scale, size)
@@ -153,7 +153,11 @@ class Tracer:
             return "max_steps"
         if self._too_strong(segment):
             return "strongly_nonlinear"
-        self.creep = self._creep.verdict(segment, self.rows[-1].extrema, left)
+        state, extrema = segment.end.state, self.rows[-1].extrema
+        self.creep = self._creep.verdict(segment, extrema, left)
+        # Past such a front the grid has solutions that are no waves.
+        if self.problem.n >= self.plan.finest and cosine.tail(state[MODES]) > _LOST_TAIL:
+            self.creep = self.creep or inner_front(self.problem, state, extrema)
         return "stalled" if self.creep else ""
 
     def _keep(self, rows: list[Row], length: float) -> None:
@@ -170,12 +174,16 @@ class Tracer:
         """Whether the wave is past the default end, and not on its way to a target."""
         top, _, bottom, _ = self.rows[-1].extrema
         slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom])
-        if slopes.max() - slopes.min() <= self.plan.max_strength:
+        plan, metric = self.plan, segment.metric
+        vast = top - bottom > _VAST * max(plan.amplitude_unit, self.problem.amplitude_scale)
+        if slopes.max() - slopes.min() <= plan.max_strength and not vast:
             return False
-        if self.plan.max_height is not None:
-            return top - bottom > _FAR_ABOVE * self.plan.max_height
-        speed = self.plan.speed
-        return speed is None or (speed - segment.end.state[SPEED]) * segment.chord[SPEED] <= 0
+        if plan.max_height is not None:
+            return top - bottom > _FAR_ABOVE * plan.max_height
+        if plan.speed is None:
+            return True
+        gain = np.sign(plan.speed - segment.end.state[SPEED]) * segment.chord[SPEED]
+        return gain * metric.scales[SPEED] <= (segment.length / _VAST if vast else 0.0)
 
     def _row(self, point: Point, event: str = "", multiple: int = 0) -> Row:
         return Row(point, self.problem.extrema(point.state), event, multiple)

@@ -1,5 +1,6 @@
 """Single waves: find one by its height or speed, and move it to another grid."""
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, newton
+from stvlib.numerics.work import OutOfWorkError
 from stvlib.waves import branch, grids
 from stvlib.waves import guess as guesses
 from stvlib.waves.boundary import MEAN, MODES, SPEED, UserBoundary
@@ -124,7 +126,12 @@ def _on_final_grid(
     try:
         if n:
             return grids.move(problem, state, n, closing)
-        return grids.resolve(problem, state, closing, max(grids.AUTO_WAVE_LIMIT, 2 * problem.n))
+        finest = max(grids.AUTO_WAVE_LIMIT, 2 * problem.n)
+        # Out of work, the wave stays on its grid, and is returned as under-resolved if it is.
+        with contextlib.suppress(OutOfWorkError), problem.work.limited_to(grids.SEARCH_WORK / 2):
+            while cosine.tail(state[MODES]) > WORKING_TAIL and 2 * problem.n <= finest:
+                problem, state = grids.move(problem, state, 2 * problem.n, closing)
+        return problem, state
     except ConvergenceError as error:
         raise ConvergenceError(
             f"A wave of {wanted} was found on n = {problem.n}, with a tail of "
@@ -141,9 +148,17 @@ def _from_guess(
     n: int | None,
     wanted: str,
 ) -> tuple[SteadyProblem, Array]:
-    for grid, state in guesses.solutions(guesses.starts(problem, guess, n), closing, height, n):
-        if grid.short_wave_speed is None or Terminal(grid).value(state) <= 0:
-            return _on_final_grid(grid, state, closing, n, wanted)
+    starts = guesses.starts(problem, guess, n)
+    found = (
+        (grid, state)
+        for grid, state in guesses.solutions(starts, closing, height, n)
+        if grid.short_wave_speed is None or Terminal(grid).value(state) <= 0
+    )
+    with contextlib.suppress(OutOfWorkError):
+        with problem.work.limited_to(np.inf if n else grids.SEARCH_WORK):
+            first = next(found, None)
+        if first:
+            return _on_final_grid(*first, closing, n, wanted)
     raise ConvergenceError(
         f"The guess did not lead to a smooth wave of {wanted}, which may exist all the same. "
         "Give a nearer guess that meets the boundary condition, or leave guess out."
@@ -204,7 +219,11 @@ def refine(
     refined = wave_dataset(problem, state, event, stop_reason=reason)
     refined["period_multiple"].values = wave.period_multiple.values * np.int32(event != "")
     if "truncation_error" in wave:  # a solitary wave, on the same domain as before
-        refined["truncation_error"] = wave.truncation_error.variable
+        cut = wave.truncation_error.variable
+        if problem.n < wave.sizes["x"]:
+            change = cosine.resized(state, wave.sizes["x"] + MEAN) - state_of(wave)
+            cut = cut.copy(data=cut.values + cosine.largest(cosine.to_values(change[MODES])))
+        refined["truncation_error"] = cut
     warn_if_unresolved(refined)
     return refined
 
