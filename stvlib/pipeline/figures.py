@@ -9,30 +9,16 @@ import xarray as xr
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from stvlib import files
-from stvlib.plots import branches, dynamics, paper, special, stability, style
+from stvlib.plots import named, paper, style
 from stvlib.storage import load
 
-_ONE_DATASET = {
-    "diagram": branches.diagram,
-    "profiles": branches.profiles,
-    "stability": stability.coperiodic,
-    "sidebands": stability.sidebands,
-    "decay": special.decay,
-    "evolution": dynamics.persistence,
-    "growth": dynamics.growth,
-    "interaction": dynamics.interaction,
-    "highest_wave": special.highest_wave,
-    "solitary": special.solitary,
+_ONE_DATASET = named.ONE_DATASET | {
     "kdv_convergence": paper.kdv_convergence,
     "benjamin_dispersion": paper.benjamin_dispersion,
     "benjamin_profiles": paper.benjamin_profiles,
     "benjamin_connection": paper.benjamin_connection,
 }
-_SEVERAL = {
-    "resolutions": branches.resolutions,
-    "sweep": branches.sweep,
-    "connected": branches.connected,
-    "stability_map": stability.stability_map,
+_SEVERAL = named.SEVERAL | {
     "whitham_waves": paper.whitham_waves,
     "benjamin_branches": paper.benjamin_branches,
 }
