@@ -54,6 +54,7 @@ def test_the_committed_scorecard_explains_every_difference():
     assert "not expected" not in (ROOT / "results/report.md").read_text()
 
 
+@pytest.mark.long
 def test_a_symbol_that_is_off_by_a_ten_thousandth_fails_the_check(tmp_path):
     """The copy holds the committed results, which must not stand in for computing."""
     copy_checkout(tmp_path, "results")
