@@ -120,4 +120,6 @@ def _solitary(results: Results) -> Section:
 
 
 def sections(results: Results) -> list[Section]:
-    return [part(results) for part in (_highest, _sidebands, _switching, _solitary)]
+    return [
+        part(results) for part in (_highest, _highest_solitary, _sidebands, _switching, _solitary)
+    ]

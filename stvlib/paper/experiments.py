@@ -15,6 +15,7 @@ from stvlib.dynamics.evolve import modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
+from stvlib.paper.highest_solitary import highest_solitary
 from stvlib.storage import load, save
 from stvlib.waves.boundary import MODES, SPEED
 from stvlib.waves.branch_points import repeats
@@ -173,6 +174,7 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         decay_windows,
         modulational_threshold,
         benjamin,
+        highest_solitary,
     )
 }
 

@@ -49,6 +49,7 @@ class PaperLayout:
             "past_terminal": whitham[:1],
             "decay_windows": whitham[-1:],
             "modulational_threshold": whitham[-1:],
+            "highest_solitary": whitham[:1],
             "benjamin": [self._branches(f"benjamin_l{i}")[-1] for i in (1, 2, 3)],
         }
 
