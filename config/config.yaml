@@ -14,7 +14,7 @@ studies:
     boundary: const
     resolutions: [512, 1024, 2048]
     max_step: 0.02
-    stability: true
+    stability: {heights: [0.72, 0.73, 0.74, 0.75, 0.755, 0.76, 0.765, 0.77]}
     decay: true
     evolution: {waves: [turning_point, max_l2, terminal], periods: 3, resolution: 1024}
     growth: {waves: [0.62, max_l2, 0.68], periods: 7, seed: 1, resolution: 1024}
