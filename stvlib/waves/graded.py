@@ -202,6 +202,10 @@ def _refined(crest: Crest, order: int) -> Crest:
     return replace(crest, mesh=mesh, coefficients=mesh.fit(crest.log_drop(mesh.nodes()[0])))
 
 
+def _change(first: Crest, second: Crest) -> float:
+    return (abs(first.top - second.top) + abs(first.height - second.height)) / second.height
+
+
 def solve(
     problem: SteadyProblem, state: Array, boundary: Boundary, at_trough: bool
 ) -> tuple[Crest, Crest]:
@@ -215,7 +219,7 @@ def solve(
             equations = _Equations(problem, boundary, at_trough, kernel, guess)
             start = guess.coefficients if found else equations.relax(guess.coefficients)
             found.append(equations.solve(start))
-            change = abs(found[-1].top - guess.top) + abs(found[-1].height - guess.height)
-            if len(found) > 1 and change < _AGREEMENT * guess.height:
-                break
-    return found[-2], found[-1]
+            if len(found) > 1 and _change(*found[-2:]) < _AGREEMENT:
+                return found[-2], found[-1]
+    # Where convergence is slow, as for a flux with a kink, one pair may be close by chance.
+    return max(found[-3:-1], key=lambda other: _change(other, found[-1])), found[-1]
