@@ -105,7 +105,7 @@ def random_wave(seed: int) -> tuple[str, Model, xr.Dataset]:
 def _periodic(model: Model, wave: xr.Dataset, seed: int) -> list[Comparison]:
     found = stvlib.spectrum(wave, "auto")
     m = _bandwidth(wave, 1e-10) + 16
-    fine, coarse = DenseHill(model, wave, m + 4 + m // 5), DenseHill(model, wave, m)
+    fine, coarse = DenseHill(model, wave, m + 5 + 2 * (m // 10)), DenseHill(model, wave, m)
     scale = float(np.sort(np.abs(coarse.frequencies(0.3)))[3])
     rng, exponents = np.random.default_rng(seed), found.floquet.values
     rates, errors = found.growth_rate.values, found.growth_rate_error.values
@@ -136,12 +136,12 @@ def _solitary(model: Model, wave: xr.Dataset) -> list[Comparison]:
     near, far = (np.flatnonzero(sizes > level * sizes.max()).max() for level in (1e-3, 1e-6))
     decay = np.log(sizes[near] / sizes[far]) / (x[far] - x[near])
     m = _bandwidth(wave, 1e-9) + 16
-    first, second = (
+    (first, split), (second, _) = (
         weighted_growth_rate(model, wave, share * decay, count)
         for share, count in ((0.45, m + m // 5), (0.35, m))
     )
     rate, error = float(found.growth_rate), float(found.growth_rate_error)
-    return [Comparison(None, rate, error, first, abs(first - second))]
+    return [Comparison(None, rate, error, first, abs(first - second) + split)]
 
 
 def compare(seed: int) -> tuple[str, list[Comparison]]:

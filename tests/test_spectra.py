@@ -61,7 +61,7 @@ def test_a_pulse_with_algebraic_tails():
     (first, error), (second, _) = (rate(stvlib.solitary_wave(equation, c, 200)) for c in (1, 2))
     assert second == pytest.approx(2 ** (5 / 3) * first, abs=10 * error)
     model = Model("", "", lambda k: -(k**1.5), None, lambda u: 5 * u**4)
-    box = weighted_growth_rate(model, stvlib.solitary_wave(equation, 1, 40), 0, 330)
+    box, _ = weighted_growth_rate(model, stvlib.solitary_wave(equation, 1, 40), 0, 330)
     assert first == pytest.approx(box, rel=2e-3)
     assert error < 1e-6
 

@@ -35,7 +35,8 @@ def decay_table(results: Results) -> files.Table:
         fit = data.sel(place)
         numbers = [*fit["parameters"].values, float(fit.residual_norm), float(fit.aic)]
         names = ["nu1_or_mu1", "nu2_or_mu2", "n_or_m", "residual_norm", "aic"]
-        rounded = {name: float(f"{value:.4g}") for name, value in zip(names, numbers, strict=True)}
+        digits = [2, 3, 3, 3, 4]  # a fit's parameters move by 3e-4 from one processor to another
+        rounded = {k: float(f"{v:.{d}g}") for k, v, d in zip(names, numbers, digits, strict=True)}
         rows.append(place | rounded | {"verdict": str(fit.verdict.values)})
     return rows
 
@@ -231,7 +232,8 @@ def _decay(results: Results) -> Section:
             "The polynomial fit is better for all waves above the largest L² norm",
             polynomial.all(),
             "Every wave short of the terminal one is smooth. A short window cannot "
-            "see its exponential decay; the default window sees it almost to the end.",
+            "see its exponential decay; the default window sees it for every wave that the grid "
+            "resolves.",
         ),
         Claim(
             "whitham_polynomial_from_height",

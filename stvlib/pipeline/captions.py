@@ -15,7 +15,8 @@ CAPTIONS = {
     "fastest growing eigenfunction if there is one.",
     "stability_map": "The largest growth rate over all Floquet exponents, across the sweep.",
     "decay": "Cosine coefficients with the exponential and the polynomial fit, and the "
-    "difference of their AICs along the branch.",
+    "difference of their AICs along the branch. That jumps where the grid stops resolving the "
+    "waves, as only the lowest quarter of the modes is then fitted.",
     "evolution": "Waves before and after evolution, and their relative distance from a shift of "
     "themselves. If the grid does not resolve a wave, its later shape is an artefact.",
     "growth": "The growth of a seeded perturbation, against the slope that the spectrum predicts.",

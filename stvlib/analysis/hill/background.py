@@ -50,7 +50,9 @@ class Background:
         # A flux that is not smooth aliases far more than the wave's tail suggests.
         aliasing = cosine.largest((self.slope - cosine.to_coefficients(rough))[: n // 2])
         self.truncation = float(own[3 * n // 4 :].sum())
-        self._inexact = 2 * aliasing + (problem.error(state) + 10 * self.truncation) * self.velocity
+        self._inexact = (
+            2 * aliasing + (4 * problem.error(state) + 10 * self.truncation) * self.velocity
+        )
 
     def _slopes(self, state: Array, size: int) -> Array:
         return self.equation.flux_derivative(cosine.to_values(cosine.resized(state[MODES], size)))
@@ -63,6 +65,12 @@ class Background:
         """The uncertainty of H on modes with this alpha - c."""
         terms = np.abs(detuning) + 2 * abs(self.speed) + 2 * self.steepest
         return 2 * EPSILON * terms + self._inexact
+
+    def rounding(self, harmonics: Array) -> Array:
+        """What the round-off of these wavenumbers does to alpha."""
+        step = 1e-6
+        change = self.detuning(harmonics * (1 + step)) - self.detuning(harmonics)
+        return 4 * EPSILON / step * np.abs(change)
 
     def resonant_modes(self, frequency: float = 0.0) -> int:
         """The last harmonic that can collide with one of the other sign, or with `frequency`."""

@@ -19,6 +19,7 @@ from stvlib.progress import progress
 
 _PROBES = (0.0, 0.02, 0.19, 0.43)
 _RETRIES = 3  # with a larger basis, once the probes agree
+_ACCURACY = 1e-4  # of the largest rate; a smaller doubt is not worth another try
 
 
 class Findings(NamedTuple):
@@ -54,7 +55,11 @@ def _adaptive(
     pencils = ladder.pairs(waves, probes, line=line, least=least)
     for _, (fine, coarse) in zip(range(1 + _RETRIES), pencils, strict=False):
         found = _findings(fine, coarse, given)
-        unsure = any(result.doubtful or math.isnan(result.growth_rate) for result in found.results)
+        matters = _ACCURACY * max(result.fastest for result in found.results)
+        unsure = any(
+            (result.doubtful and result.error > matters) or math.isnan(result.growth_rate)
+            for result in found.results
+        )
         # A larger basis would leave even more collisions unfollowed.
         if not unsure or found.unfollowed > found.results[0].highest_floor:
             break
@@ -86,4 +91,6 @@ def _findings(fine: Pencil, coarse: Pencil, given: Array | None) -> Findings:
         for exponent in exponents:
             results.append(check(fine, coarse, exponent).widened(hidden.get(exponent, 0.0)))
             report(len(results))
+    if bands:
+        bands = [b for b in bands if results[np.searchsorted(exponents, b.peak)].growth_rate != 0]
     return Findings(fine, exponents, results, bands, max(hidden.values(), default=0.0))

@@ -126,7 +126,7 @@ class Pencil:
         if floquet:
             detuning[half, half] = self.background.detuning([floquet])[0]
             krein[half, half] = 1 / (self.background.wavenumber * floquet)
-        noise = self.background.noise(np.abs(detuning).sum(axis=1))
+        noise = self.background.noise(np.abs(detuning).sum(axis=1)) + self._rounding
         if floquet and self.basis.bands:
             # The series' last term shows a symbol that is not smooth.
             missed = np.abs(self._band_series[-1, 0]).sum(axis=1)
@@ -248,6 +248,10 @@ class Pencil:
             wave = np.sqrt(weight) * np.exp(1j * node * t)
             values += np.outer(right[:, j], wave) + np.outer(left[:, j], wave.conj())
         return values * np.exp(1j * reduced(floquet) * t)
+
+    @functools.cached_property
+    def _rounding(self) -> Array:
+        return self.background.rounding(self._mean_harmonics)
 
     @functools.cached_property
     def _mean_harmonics(self) -> Array:
