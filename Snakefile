@@ -14,6 +14,12 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/reports.smk"
 
 
+# In some versions of Snakemake, a module's hooks would replace the importer's.
+if IS_MAIN:
+
+    include: "workflow/rules/hooks.smk"
+
+
 if HAS_PAPER:
 
     include: "workflow/rules/paper.smk"

@@ -3,6 +3,7 @@
 import io
 import os
 import tempfile
+import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -29,7 +30,9 @@ def _without_locks() -> Iterator[None]:
             del os.environ[_LOCKING]
 
 
-with _without_locks():
+with _without_locks(), warnings.catch_warnings():
+    # NumPy ignores this harmless notice of compiled modules, but a user's filters may not.
+    warnings.filterwarnings("ignore", "numpy.ndarray size changed")
     import netCDF4
 
 

@@ -38,7 +38,11 @@ configfile: "config/config.yaml"
 
 rule mine:
     input: "waves/results/reports/a.md"
-    output: touch("done")
+    output: "copy.md"
+    shell: "cp {{input}} {{output}}"
+
+onsuccess:
+    shell("touch done")
 
 module waves:
     snakefile: {str(ROOT / "Snakefile")!r}

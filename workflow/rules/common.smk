@@ -5,24 +5,23 @@ from pathlib import Path
 from stvlib.config import load_config, module_config
 from stvlib.errors import InputError
 from stvlib.paper.layout import PaperLayout
-from stvlib.pipeline import environment, layout, worker
+from stvlib.pipeline import environment, layout
 from stvlib.pipeline import resources as needs
 from stvlib.pipeline.captions import CAPTIONS
-from stvlib.pipeline.runs import RUN
 
 # Not workflow.basedir: in a module, that is the importer's folder.
 ROOT = Path(workflow.current_basedir).parents[1]
 ENVIRONMENT = str(ROOT / "workflow" / "envs" / "jobs.yaml")
 PAPER_FILE = ROOT / "config" / "config.yaml"
+IS_MAIN = workflow.modifier.base_snakefile is None
 
 environment.share_with_jobs()
 
 try:
-    if workflow.modifier.base_snakefile is None:
+    if IS_MAIN:
         # The files are read again, since Snakemake's own reading loses duplicate keys and types.
         settings = workflow.config_settings
         CONFIG = load_config(PAPER_FILE, settings.configfiles, settings.config)
-        RUN.attach(workflow)
     else:
         CONFIG = module_config(PAPER_FILE, config)
 except InputError as error:
@@ -62,16 +61,3 @@ def analysis_size(wildcards):
 def finest_size(wildcards):
     study = STUDIES.get(wildcards.case.partition("/")[0])
     return study.resolutions[-1] if study else "auto"
-
-
-onstart:
-    if "conda" not in map(str, workflow.deployment_settings.deployment_method):
-        worker.start()
-
-
-onsuccess:
-    RUN.finish()
-
-
-onerror:
-    RUN.finish()

@@ -1,0 +1,17 @@
+from stvlib.pipeline import worker
+from stvlib.pipeline.runs import RUN
+
+RUN.attach(workflow)
+
+
+onstart:
+    if "conda" not in map(str, workflow.deployment_settings.deployment_method):
+        worker.start()
+
+
+onsuccess:
+    RUN.finish()
+
+
+onerror:
+    RUN.finish()
