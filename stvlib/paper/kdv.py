@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from stvlib.paper.claim import Claim, Results, Section
+from stvlib.paper.claim import ROUND_OFF, Claim, Results, Section
 
 # N: log10 of the largest error, log10 of the L2 error, ratio to the previous L2 error
 _TABLE = {
@@ -14,14 +14,14 @@ _TABLE = {
     256: (-15.353, -16.144, 4329670.9),
     512: (-15.353, -16.087, 0.9),
 }
-_ROUND_OFF = "At round-off, the digits depend on the order of the arithmetic."
+_FLOOR = -14  # log10 of an error that is round-off, whose digits depend on the processor
 
 
 def _log10(value: Any) -> float:
     return round(float(np.log10(value)), 3)
 
 
-def table(results: Results) -> list[dict[str, Any]]:
+def _errors(results: Results) -> list[dict[str, Any]]:
     data = results["paper/kdv_convergence"]
     ratios = [np.nan, *(data.rms_error.values[:-1] / data.rms_error.values[1:])]
     return [
@@ -36,9 +36,18 @@ def table(results: Results) -> list[dict[str, Any]]:
     ]
 
 
+def table(results: Results) -> list[dict[str, Any]]:
+    rows = _errors(results)
+    for row in rows:
+        if row["log10_rms_error"] < _FLOOR:
+            row["rms_ratio"] = ROUND_OFF
+        row |= {k: ROUND_OFF for k, v in row.items() if k.startswith("log10") and v < _FLOOR}
+    return rows
+
+
 def sections(results: Results) -> list[Section]:
     claims = []
-    for row in table(results):
+    for row in _errors(results):
         if (n := row["n"]) not in _TABLE:
             continue
         largest, rms, ratio = _TABLE[n]
@@ -49,9 +58,16 @@ def sections(results: Results) -> list[Section]:
         if ratio and row["rms_ratio"]:
             title = "ratio of successive rms errors"
             entries.append(("l2_ratio", title, _log10(row["rms_ratio"]), _log10(ratio)))
-        note = _ROUND_OFF if largest < -15 else ""
+        round_off = max(largest, row["log10_max_error"]) < _FLOOR
         claims += [
-            Claim(f"kdv_{name}_n{n}", f"log10 of the {title} at N = {n}", ours, paper, 0.5, note)
+            Claim(
+                f"kdv_{name}_n{n}",
+                f"log10 of the {title} at N = {n}",
+                ours,
+                paper,
+                0.5,
+                round_off=round_off,
+            )
             for name, title, ours, paper in entries
         ]
     return [Section("KdV: convergence", ["paper/kdv_convergence"], claims, ["kdv_convergence"])]
