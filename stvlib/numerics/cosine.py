@@ -62,6 +62,13 @@ def tail(coefficients: Array) -> float:
     return largest(coefficients[3 * len(coefficients) // 4 :]) / scale if scale else 0.0
 
 
+def tails(rows: Array) -> Array:
+    """`tail` of each row."""
+    sizes = np.abs(rows)
+    scales = np.maximum(sizes[:, 1:].max(axis=1), 1e-3 * sizes[:, 0])
+    return sizes[:, 3 * rows.shape[1] // 4 :].max(axis=1) / np.where(scales, scales, 1.0)
+
+
 def bandwidth(coefficients: Array, level: float) -> int:
     """The highest mode whose coefficient exceeds `level` times the largest but the mean."""
     sizes = np.abs(coefficients[1:])

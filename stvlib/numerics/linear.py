@@ -28,8 +28,7 @@ class LU:
     def determinant(self) -> tuple[float, float]:
         """Its sign and the logarithm of its size."""
         diagonal = self.factors.diagonal()
-        flips = np.count_nonzero(self.pivots != np.arange(len(diagonal)))
-        flips += np.count_nonzero(diagonal < 0)
+        flips = np.count_nonzero((self.pivots != np.arange(len(diagonal))) != (diagonal < 0))
         return -1.0 if flips % 2 else 1.0, float(np.log(np.abs(diagonal)).sum())
 
 
@@ -91,7 +90,8 @@ def _cycle(
         np.multiply(vector, 1 / norm, out=basis[j + 1])
     converged = abs(target.pop()) <= tolerance
     for j in reversed(range(len(columns))):
-        target[j] /= columns[j][j]
+        column = columns[j]
+        target[j] = share = target[j] / column[j]
         for i in range(j):
-            target[i] -= columns[j][i] * target[j]
-    return np.array(target) @ basis[: len(target)], converged
+            target[i] -= column[i] * share
+    return np.dot(target, basis[: len(target)]), converged

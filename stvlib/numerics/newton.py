@@ -17,6 +17,8 @@ from stvlib.numerics.metric import Metric
 TOLERANCE = 1e-13
 # A residual that stops falling here has met the round-off of the user's own functions.
 ROUND_OFF_CEILING = 1e-11
+# On steep waves a Jacobian is off by about this many times the residual at which it was formed.
+_CURVATURE = 200
 
 
 class Jacobian(Protocol):
@@ -97,8 +99,9 @@ def newton(
                 break
             if jacobian is None or error > max(1e-3 * previous, tolerance):
                 jacobian = problem.jacobian(state, condition.gradient(state), weights)
+                staleness = min(_CURVATURE * error, 3e-3)  # more would cost iterations
             # Solving further than Newton's own quadratic error, or than the goal, is wasted.
-            reduction = min(0.03, max(math.sqrt(error) * 0.03, 0.2 * goal / error))
+            reduction = min(0.03, max(math.sqrt(error) * 0.03, staleness, 0.2 * goal / error))
             state, previous = state - jacobian.solve(residual, reduction), error
     if least <= tolerance or stagnant:
         return best, jacobian

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 _OVERHEAD = 500  # Python's share of an operation, in unknowns
+BATCH = 16  # iterations between two looks at the limit
 
 
 class OutOfWorkError(Exception):
@@ -34,6 +35,6 @@ class Work:
         self._add(size**2 / 4 + 3 * _OVERHEAD)
 
     def krylov_solve(self, size: int, iterations: int) -> None:
-        """Count the latest of the `iterations` that a solve has begun."""
-        # The first pays for Newton's own work. Orthogonalising against 100 vectors costs one more.
-        self._add((size + _OVERHEAD) * (4 if iterations == 1 else 1 + min(iterations, 100) / 100))
+        """Count a solve, or a batch of the iterations of a long one."""
+        # Newton's own work costs three iterations, and a long solve's orthogonalisation half more.
+        self._add((size + _OVERHEAD) * (1.5 * BATCH if iterations == BATCH else iterations + 3))

@@ -13,7 +13,7 @@ from stvlib.waves.problem import SteadyProblem
 
 _WINDOW = 40  # steps: twice as many as the sharpest turn takes that round-off allows
 _ON_THE_SPOT = 1e-5  # their total arclength
-_UNCHANGED = 1e-8  # relative
+_LEVEL, _UNCHANGED = 1e-4, 1e-8  # relative changes: worth watching, and none at all
 _NEAR = 0.05  # of the largest distance between f'(u) and the speed
 
 
@@ -43,14 +43,19 @@ def inner_front(problem: SteadyProblem, state: Array, extrema: Extrema) -> str:
 class CreepWatch:
     def __init__(self) -> None:
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_WINDOW)
+        self._height = 0.0
 
     def verdict(self, segment: Segment, extrema: Extrema, steps_left: int) -> str:
         """Record a step. The reason and the advice, if going on is of no use."""
-        state = segment.end.state
-        self._steps.append(_Step(segment.length, extrema.height, state[SPEED], state[MEAN]))
-        first, last = self._steps[0], self._steps[-1]
-        if len(self._steps) < _WINDOW or abs(last.height - first.height) > 1e-4 * last.height:
+        height, state = extrema.height, segment.end.state
+        if abs(height - self._height) > _LEVEL * height:
+            self._height = height
+            self._steps.clear()
             return ""
+        self._steps.append(_Step(segment.length, height, state[SPEED], state[MEAN]))
+        if len(self._steps) < _WINDOW:
+            return ""
+        first, last = self._steps[0], self._steps[-1]
         if sum(step.length for step in self._steps) < _ON_THE_SPOT:
             return (
                 f"{_WINDOW} steps changed the wave by less than {_ON_THE_SPOT:g} of its size, as "

@@ -42,13 +42,13 @@ def branch_dataset(
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
     coefficients, speeds = states[:, MODES], states[:, SPEED]
-    profiles, residuals = np.empty_like(coefficients), np.empty(len(states))
+    profiles, (residuals, tails) = np.empty_like(coefficients), np.empty((2, len(states)))
     for rows in batches(len(states), problem.n):
         profiles[rows] = cosine.to_values(coefficients[rows])
         residual = cosine.to_values((problem.symbol - speeds[rows, None]) * coefficients[rows])
         residual += problem.equation.flux(profiles[rows]) - states[rows, CONSTANT, None]
         residuals[rows] = np.abs(residual).max(axis=1)
-    tails = np.array([cosine.tail(row) for row in coefficients])
+        tails[rows] = cosine.tails(coefficients[rows])
     norms = np.sqrt(problem.wavelength / problem.n * np.einsum("ij,ij->i", profiles, profiles))
     by_step = {
         "speed": (speeds, "wave speed c"),
@@ -111,8 +111,7 @@ def warn_if_unresolved(dataset: xr.Dataset) -> None:
 
 def round_off(problem: SteadyProblem, state: Array) -> float:
     """The relative error in a wave's shape that comes from rounding the symbol and the speed."""
-    top, _, bottom, _ = problem.extrema(state)
-    slopes = problem.equation.flux_derivative([top, state[MEAN], bottom])
+    slopes = problem.equation.flux_derivative(cosine.to_values(state[MODES]))
     balance = np.ptp(problem.symbol[1:4]) + np.ptp(slopes)
     return float(np.spacing(abs(state[SPEED])) / balance) if balance else np.inf
 

@@ -8,10 +8,11 @@ from scipy.linalg.blas import daxpy
 
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU, gmres
-from stvlib.numerics.work import Work
+from stvlib.numerics.work import BATCH, Work
 from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
 
 BLOCK_BOUNDED, BLOCK_GROWING = 48, 96  # low modes that the preconditioner solves exactly
+_NEGLIGIBLE = 0.4  # a compact part this small beside the identity costs GMRES no iteration
 
 
 @dataclass(frozen=True)
@@ -87,13 +88,16 @@ class KrylovJacobian:
             self._scale[MODES] /= _away_from_zero(high, linear.slope.std())
         else:
             local = linear.slope + limit_minus_speed
-            safe = _away_from_zero(local, 1e-5 * np.abs(local).max())
+            least, most = local.min(), local.max()
+            floor = 1e-5 * max(most, -least)
+            safe = local if least > floor or most < -floor else _away_from_zero(local, floor)
             self._local = None if safe is local else local
             self._inverse, self._compact = 1 / safe, linear.diagonal - limit_minus_speed
             modes, inverse = BLOCK_BOUNDED, cosine.to_coefficients(self._inverse)
             # On a long domain, far more modes than the block's travel at nearly the wave's speed.
-            high = 1 + self._compact * inverse[0]
-            self._scale[MODES] /= _away_from_zero(high, np.abs(self._compact) * self._inverse.std())
+            if abs(self._compact[modes] * inverse[0]) > _NEGLIGIBLE:
+                spread = np.abs(self._compact) * math.sqrt(cosine.variance(inverse))
+                self._scale[MODES] /= _away_from_zero(1 + self._compact * inverse[0], spread)
             divide = cosine.multiplication_matrix(inverse, modes)
             operator = self._compact[:modes, None] * divide
             operator.flat[:: modes + 1] += 1.0
@@ -112,7 +116,8 @@ class KrylovJacobian:
 
     def _preconditioned(self, vector: Array) -> Array:
         self._iterations += 1
-        self._work.krylov_solve(len(vector), self._iterations)
+        if self._iterations % BATCH == 0:
+            self._work.krylov_solve(len(vector), BATCH)
         result = self._block_solve(vector)
         if self._inverse is None:
             return self.apply(result)
@@ -126,6 +131,7 @@ class KrylovJacobian:
     def solve(self, rhs: Array, reduction: float) -> Array:
         tolerance, self._iterations = reduction * math.sqrt(rhs.dot(rhs)), 0
         direction = self._block_solve(gmres(self._preconditioned, rhs, tolerance))
+        self._work.krylov_solve(len(rhs), self._iterations % BATCH)
         if self._inverse is not None:
             values = cosine.to_values(direction[MODES]) * self._inverse
             direction[MODES] = cosine.to_coefficients(values)

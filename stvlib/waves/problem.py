@@ -46,8 +46,8 @@ def _slowest_dispersion(symbol: Array) -> float:
     """The dispersion between the longest waves on which round-off does not hide it."""
     stride = 1
     while 6 * stride < len(symbol):
-        first = symbol[stride : 4 * stride : stride]
-        if np.ptp(first) > 1e-12 * abs(first[0]):
+        first = symbol[stride : 4 * stride : stride].tolist()
+        if max(first) - min(first) > 1e-12 * abs(first[0]):
             break
         stride *= 2
     return dispersion_scale(symbol[::stride])
@@ -125,11 +125,11 @@ class SteadyProblem:
         weights = np.empty_like(state)
         np.divide(1 / amplitude, np.abs(self.symbol - speed) + floor, out=weights[MODES])
         row = self._boundary_row(state)
-        per_speed, per_constant = np.abs(row[:MEAN]).tolist()
+        per_speed, per_constant = map(abs, row[:MEAN].tolist())
         boundary = (
             per_speed * (self.speed_scale + abs(speed))
             + per_constant * (1 / float(weights[MEAN]) + abs(constant))
-            + cosine.largest(row[MODES]) * (amplitude + abs(profile[0] - profile[-1]))
+            + cosine.largest(row[MODES]) * (amplitude + abs(profile.item(0) - profile.item(-1)))
         )
         weights[0], weights[1] = 1.0, 1 / boundary
         return weights
@@ -158,15 +158,16 @@ class SteadyProblem:
         The rise from x = wavelength/2 to 0 counts too: a sharpening crest has little area.
         """
         spread = math.sqrt(cosine.variance(state[MODES]))
-        scales = np.empty_like(state)
-        scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.symbol[1])
-        scales[CONSTANT] = 0.0  # B follows from the rest
-        scales[MODES] = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
         # Ripples can bring the rise to zero on a high wave, which the modes' sum then measures.
-        height = max(abs(self._rise.dot(state)), 2 * dasum(state[MEAN + 1 :]))
+        height = max(abs(float(self._rise.dot(state))), 2 * dasum(state[MEAN + 1 :]))
         size = math.hypot(self.amplitude_scale, SPREAD_PER_HEIGHT * height)
+        per_mode = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
+        scales = np.empty_like(state)
+        scales.fill(per_mode)
+        scales[SPEED] = 1 / math.hypot(self.speed_scale, state.item(SPEED) - self.symbol.item(1))
+        scales[CONSTANT] = 0.0  # B follows from the rest
         # The level under a narrow pulse moves as far as its crest does, whatever the rms.
-        scales[MEAN] = min(scales[MEAN], math.sqrt(2) / size)
+        scales[MEAN] = min(per_mode, math.sqrt(2) / size)
         return Metric(scales, self._rise * (_RISE_WEIGHT / size))
 
     def error(self, state: Array) -> float:

@@ -86,6 +86,7 @@ class Tracer:
         self.progress = {
             name: target.Progress(np.sign(c.value(start.state))) for name, c in self._limits.items()
         }
+        self._last_rates: tuple[Point | None, dict[str, float]] = None, {}
         self._creep = CreepWatch()
         self._span = 0.0  # the arclength between the last two rows
         self._spacing = 0.0  # the most that it may grow to by leaving rows out
@@ -173,10 +174,10 @@ class Tracer:
     def _too_strong(self, segment: Segment) -> bool:
         """Whether the wave is past the default end, and not on its way to a target."""
         top, _, bottom, _ = self.rows[-1].extrema
-        slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom])
+        slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom]).tolist()
         plan, metric = self.plan, segment.metric
         vast = top - bottom > _VAST * max(plan.amplitude_unit, self.problem.amplitude_scale)
-        if slopes.max() - slopes.min() <= plan.max_strength and not vast:
+        if max(slopes) - min(slopes) <= plan.max_strength and not vast:
             return False
         if plan.max_height is not None:
             return top - bottom > _FAR_ABOVE * plan.max_height
@@ -274,6 +275,10 @@ class Tracer:
         if min(abs(after[name]) for name in self.plan.extrema) < 5 * ROUGH_TANGENT:
             segment = segment.sharpened()  # or the rate's sign could be wrong
             after = _rates(segment.end, segment.metric)
+        # The signs seldom change, and the last step's end is this one's start.
+        known, self._last_rates = self._last_rates, (segment.end, after)
+        if known[0] is segment.start and all(known[1][k] * after[k] > 0 for k in after):
+            return []
         before = _rates(segment.start, segment.metric)
         rows = []
         for name in self.plan.extrema:
