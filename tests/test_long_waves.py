@@ -73,6 +73,14 @@ def test_a_start_where_round_off_hides_the_first_modes_dispersion(sign):
     assert drowned.l2_norm == pytest.approx(float(clear.l2_norm), rel=1e-9)
 
 
+def test_a_symbol_that_is_constant_to_round_off_on_the_first_grid():
+    near, far = (
+        stvlib.compute_wave(stvlib.Equation("1 + k^6", "-u^2"), length, 1e-6)
+        for length in (2e3, 4e4)
+    )
+    assert far.speed - 1 == pytest.approx(float(near.speed) - 1, rel=1e-7)
+
+
 def test_a_wave_that_round_off_hides_is_refused():
     with pytest.raises(stvlib.InputError, match="Subtract the symbol's value"):
         stvlib.compute_wave(stvlib.Equation("1 + k^4/90", "u^2"), 1e5, 1e-14)

@@ -47,18 +47,19 @@ def evaluation_row(n: int, t: float) -> Array:
 
 def largest(vector: Array) -> float:
     """max |v| of finite values, in a third of NumPy's time on short vectors."""
-    return abs(float(vector[idamax(vector)]))
+    return abs(vector.item(idamax(vector)))
 
 
 def variance(coefficients: Array) -> float:
     """The mean of (phi - mean phi)^2."""
-    return 2 * float(coefficients[1:].dot(coefficients[1:]))
+    waves = coefficients[1:]
+    return 2 * float(waves.dot(waves))
 
 
 def tail(coefficients: Array) -> float:
     """The largest coefficient in the top quarter, relative to the largest but the mean."""
     # Round-off in the mean sets a floor under the coefficients of a nearly flat function.
-    scale = max(largest(coefficients[1:]), 1e-3 * abs(float(coefficients[0])))
+    scale = max(largest(coefficients[1:]), 1e-3 * abs(coefficients.item(0)))
     return largest(coefficients[3 * len(coefficients) // 4 :]) / scale if scale else 0.0
 
 

@@ -15,7 +15,7 @@ BLOCK_BOUNDED, BLOCK_GROWING = 48, 96  # low modes that the preconditioner solve
 _NEGLIGIBLE = 0.4  # a compact part this small beside the identity costs GMRES no iteration
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Linearisation:
     """(alpha - c + f'(phi)) da - phi dc - dB, under two rows, each row times its weight."""
 
@@ -34,7 +34,7 @@ class Linearisation:
         """Add the other terms, in place, to a `result` whose modes hold the nodal product."""
         modes = result[MODES]
         modes += diagonal * direction[MODES]
-        daxpy(self.coefficients, modes, len(modes), -direction[SPEED])
+        daxpy(self.coefficients, modes, len(modes), -direction.item(SPEED))
         modes[0] -= direction[CONSTANT]
         self.rows.dot(direction, out=result[:MEAN])
         result *= self.weights

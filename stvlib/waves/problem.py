@@ -42,15 +42,14 @@ def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
     return boundary
 
 
-def _slowest_dispersion(symbol: Array) -> float:
+def _slowest_dispersion(equation: Equation, wavenumber: float, symbol: Array) -> float:
     """The dispersion between the longest waves on which round-off does not hide it."""
-    stride = 1
-    while 6 * stride < len(symbol):
-        first = symbol[stride : 4 * stride : stride].tolist()
-        if max(first) - min(first) > 1e-12 * abs(first[0]):
-            break
-        stride *= 2
-    return dispersion_scale(symbol[::stride])
+    speeds, stride = symbol, 1
+    while max(first := speeds[1:4].tolist()) - min(first) <= 1e-12 * abs(first[0]):
+        if (stride := 2 * stride) > limits.MAX_NODES:
+            return dispersion_scale(symbol)
+        speeds = symbol_on_modes(equation, stride * wavenumber * np.arange(4))
+    return dispersion_scale(speeds)
 
 
 class SteadyProblem:
@@ -66,11 +65,12 @@ class SteadyProblem:
         self._rise[MEAN + 1 :: 2] = 4.0
         self.work = Work()
         self._values: tuple[Array, Array] | None = None
+        self._slopes: tuple[Array, Array] | None = None
         self._extrema: tuple[Array, cosine.Extrema] | None = None
 
         # Dispersion between the first harmonics sets the unit of speed. The unit of
         # amplitude is the one at which the nonlinearity is as strong.
-        self.speed_scale = _slowest_dispersion(self.symbol)
+        self.speed_scale = _slowest_dispersion(equation, self.wavenumber, self.symbol)
         ratio = self.speed_scale / abs(leading_coefficient(equation))
         self.amplitude_scale = float(ratio ** (1 / (equation.degree - 1)))
 
@@ -102,6 +102,12 @@ class SteadyProblem:
             self._values = state, cosine.to_values(state[MODES])
         return self._values[1]
 
+    def _slope(self, state: Array) -> Array:
+        """f'(phi) at the nodes, which the weights and the Jacobian both need."""
+        if self._slopes is None or self._slopes[0] is not state:
+            self._slopes = state, self.equation.flux_derivative(self._profile(state))
+        return self._slopes[1]
+
     def _amplitude(self, state: Array) -> float:
         """The wave's size. The mean counts a little, since its round-off spoils every mode."""
         spread = math.sqrt(cosine.variance(state[MODES]))
@@ -120,7 +126,7 @@ class SteadyProblem:
         """Each equation is measured against the size of its own terms."""
         speed, constant, _ = state[: MEAN + 1].tolist()
         amplitude, profile = self._amplitude(state), self._profile(state)
-        steepest = cosine.largest(self.equation.flux_derivative(profile))
+        steepest = cosine.largest(self._slope(state))
         floor = self._floor(speed, steepest)
         weights = np.empty_like(state)
         np.divide(1 / amplitude, np.abs(self.symbol - speed) + floor, out=weights[MODES])
@@ -139,7 +145,7 @@ class SteadyProblem:
             rows=np.array([closing_row, self._boundary_row(state)]),
             coefficients=state[MODES],
             diagonal=self.symbol - state[SPEED],
-            slope=self.equation.flux_derivative(self._profile(state)),
+            slope=self._slope(state),
             weights=weights,
         )
 
