@@ -1,6 +1,7 @@
 """Whole branches, beside dense Newton and pycont-lite."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.fft import dct, idct
@@ -9,6 +10,7 @@ from scipy.optimize import newton_krylov
 import stvlib
 from benchmarks import dense
 from benchmarks.measure import compared, timed, verify, whitham_residual, whitham_symbol
+from benchmarks.released import timed_in
 from stvlib.numerics import Array
 
 
@@ -33,6 +35,36 @@ def whitham() -> Iterator[str]:
         seconds, note = _ours(n)
         work = f"Whitham branch to the terminal point, N = {n}"
         yield compared(work, seconds, "dense Newton", dense.whitham_seconds(n), target, note)
+
+
+def long_waves() -> Iterator[str]:
+    equation = stvlib.equation("whitham")
+    times, counts = [], []
+    for wavelength in (100, 1000):
+        seconds, branch = timed(partial(stvlib.compute_branch, equation, wavelength), 3)
+        fold = branch.speed.values[branch.event.values == "turning_point"][0]
+        verify(branch.stop_reason == "terminal", "it ended early")
+        verify(abs(fold - 0.77095921595) < 1e-10, "the fold is misplaced")
+        times.append(seconds)
+        counts.append(f"{branch.sizes['step']} points on N = {branch.sizes['x']}")
+    yield (
+        f"Whitham branch of wavelength 1000: {times[1]:.3g} s, {counts[1]}; of wavelength 100: "
+        f"{times[0]:.3g} s, {counts[0]}; {times[1] / times[0]:.3g} times as long (target 15)."
+    )
+
+
+def released() -> Iterator[str]:
+    """The two take turns, so that a change in the machine's load falls on both."""
+    work = "compute_branch(whitham, 2*pi, n=1024)"
+    report = "[result.sizes['step'], float(result.speed[-1])]"
+    runs = [
+        timed_in(release, "whitham = equation('whitham')", work, report, 51)
+        for release in (False, True) * 3
+    ]
+    (ours, (points, speed)), (theirs, (their_points, their_speed)) = min(runs[::2]), min(runs[1::2])
+    verify(abs(speed - their_speed) < 1e-9, "the two ended in different places")
+    note = f"{points} points against {their_points}."
+    yield compared("Whitham branch at 2 pi, N = 1024", ours, "last release", theirs, 1, note)
 
 
 def _pycont(n: int, step: float) -> tuple[Array, Array]:
