@@ -73,21 +73,31 @@ def _sections(results: Results) -> list[Section]:
     return [section for part in parts for section in part.sections(results)]
 
 
-def write_scorecard(data: Sequence[str], expected: str, output: str) -> None:
-    """`output` is claims.csv; the report and the tables go beside it."""
-    folder = Path(output).parent
-    results, recorded = Results(data), _recorded(expected)
-    sections = _sections(results)
-    claims = [claim for section in sections for claim in section.claims]
-    counts = Counter(claim.verdict for claim in claims)
+def write_report(
+    introduction: str,
+    sections: Sequence[Section],
+    expected: str,
+    claims: str | Path,
+    report: str | Path,
+) -> None:
+    """The table of claims, and the page that shows them, which lies in results/."""
+    recorded = _recorded(expected)
+    judged = [claim for section in sections for claim in section.claims]
+    counts = Counter(claim.verdict for claim in judged)
     tally = "{reproduced} claims are reproduced, {differs} differ, {new} are new.".format_map(
         counts
     )
     body = [text for section in sections for text in _section(section, recorded)]
+    files.write_table(claims, [_row(claim, recorded) for claim in judged])
+    files.write_text(report, "\n\n".join([introduction, tally, *body]) + "\n")
+
+
+def write_scorecard(data: Sequence[str], expected: str, output: str) -> None:
+    """`output` is claims.csv; the report and the tables go beside it."""
+    folder, results = Path(output).parent, Results(data)
     files.write_table(folder / "tables/kdv_convergence.csv", kdv.table(results))
     files.write_table(folder / "tables/whitham_decay.csv", whitham.decay_table(results))
-    files.write_table(output, [_row(claim, recorded) for claim in claims])
-    files.write_text(folder / "report.md", "\n\n".join([_INTRODUCTION, tally, *body]) + "\n")
+    write_report(_INTRODUCTION, _sections(results), expected, output, folder / "report.md")
 
 
 def _value(text: str) -> Value:

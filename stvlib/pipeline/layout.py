@@ -27,7 +27,7 @@ _SOURCES = {
         "pipeline/captions.py",
         "files.py",
     ],
-    "experiments": ["paper/experiments.py"],
+    "experiments": ["paper/experiments.py", "paper/highest_solitary.py", "paper/collision.py"],
     "claims": ["paper/**/*.py"],
 }
 
