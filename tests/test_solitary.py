@@ -222,6 +222,11 @@ def test_a_low_packet_has_the_envelope_of_the_cubic_schroedinger_equation():
     assert wave.truncation_error < 1e-11
 
 
+def test_a_long_packet_by_its_height():
+    wave = stvlib.solitary_wave(stvlib.Equation("1/k^2 + k^2", "u^2/2"), height=0.08)
+    assert 2 - wave.speed == pytest.approx(0.04**2 / 36, rel=0.01)
+
+
 def test_a_costly_search_is_given_up(monkeypatch):
     monkeypatch.setattr(grids, "SEARCH_WORK", 1e5)
     with pytest.raises(stvlib.ConvergenceError, match=r"too costly.*may exist all the same"):

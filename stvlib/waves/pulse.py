@@ -1,18 +1,21 @@
 """A solitary wave on a periodic domain, and what fixes it: a speed or a height."""
 
+import itertools
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stvlib.equations.equation import Equation, is_singular
-from stvlib.errors import ConvergenceError, StvlibError
+from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
+from stvlib.numerics.linear import gmres
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.work import Work
 from stvlib.waves import grids
-from stvlib.waves.boundary import MEAN, MODES, SPEED, Const, Mean
+from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Const, Mean
 from stvlib.waves.conditions import Height, Terminal, at_speed, height_gradient
+from stvlib.waves.jacobian import BLOCK_GROWING, Linearisation
 from stvlib.waves.problem import SteadyProblem
 
 FEWEST_NODES, MAX_NODES = 64, 2**17
@@ -22,19 +25,36 @@ class FamilyEndsError(ConvergenceError):
     """There is a reason, which the message gives, to think that no such wave exists."""
 
 
-class OutOfWorkError(StvlibError):
-    """No ConvergenceError, so that nothing tries again."""
+class _PacketJacobian:
+    """GMRES for a pulse whose modes lie beyond the block that `KrylovJacobian` factorises.
 
+    That block then knows nothing of the speed's effect. Dividing by c - alpha alone leaves the
+    identity plus a compact part.
+    """
 
-class Budget(Work):
-    def __init__(self, limit: float) -> None:
-        super().__init__()
-        self.limit = limit
+    def __init__(self, linear: Linearisation, gap: float, work: Work) -> None:
+        self.linear, self.apply, self._gap, self._work = linear, linear.apply, gap, work
 
-    def krylov_solve(self, size: int, iterations: int) -> None:
-        super().krylov_solve(size, iterations)
-        if self.done > self.limit:
-            raise OutOfWorkError("the search was given up as too costly")
+    def determinant(self) -> None:
+        return None
+
+    def _divided(self, vector: Array) -> Array:
+        result = vector / self.linear.weights
+        result[SPEED] *= self._gap
+        level, mean = result[CONSTANT], result[MEAN]
+        result[MODES] /= self.linear.diagonal
+        if self.linear.rows[1, MEAN]:  # the mean is held, and its equation gives B
+            result[CONSTANT], result[MEAN] = -mean, level
+        return result
+
+    def solve(self, rhs: Array, reduction: float) -> Array:
+        iterations = itertools.count(1)
+
+        def preconditioned(vector: Array) -> Array:
+            self._work.krylov_solve(len(rhs), next(iterations))
+            return self.apply(self._divided(vector))
+
+        return self._divided(gmres(preconditioned, rhs, reduction * float(np.linalg.norm(rhs))))
 
 
 class PulseProblem(SteadyProblem):
@@ -55,6 +75,14 @@ class PulseProblem(SteadyProblem):
 
     def on_grid(self, n: int) -> "PulseProblem":
         return self if n == self.n else self.like(self.wavelength, n)
+
+    def jacobian(self, state: Array, closing_row: Array, weights: Array) -> Any:
+        gaps = np.abs(self.symbol[1:] - state[SPEED])
+        if gaps.argmin() > BLOCK_GROWING:
+            linear, limit = self.linearisation(state, closing_row, weights), self.short_wave_speed
+            if limit is None or 2 * cosine.largest(linear.slope) < abs(limit - state[SPEED]):
+                return _PacketJacobian(linear, float(gaps.min()), self.work)
+        return super().jacobian(state, closing_row, weights)
 
 
 class Pulse(NamedTuple):

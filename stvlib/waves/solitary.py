@@ -12,7 +12,7 @@ from stvlib import limits
 from stvlib.equations.equation import Equation, check_equation
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array
-from stvlib.numerics.work import Work
+from stvlib.numerics.work import OutOfWorkError, Work
 from stvlib.waves import family, grids, petviashvili, truncation
 from stvlib.waves.boundary import SPEED
 from stvlib.waves.dataset import warn_if_unresolved, wave_dataset
@@ -22,10 +22,8 @@ from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.pulse import (
     FEWEST_NODES,
     MAX_NODES,
-    Budget,
     FamilyEndsError,
     Goal,
-    OutOfWorkError,
     Pulse,
     PulseProblem,
 )
@@ -78,16 +76,15 @@ def solitary_wave(
     # Beside the nearest linear speed, a low wave's terms are as small as its gap from that.
     goal = wanted if height else Goal("speed", wanted.value - edge.speed)
     try:
-        budget = Budget(grids.SEARCH_WORK)
-        pulse = _find(linear, edge, power, goal, period, budget)
-        budget.limit = math.inf
+        with (work := Work()).limited_to(grids.SEARCH_WORK):
+            pulse = _find(linear, edge, power, goal, period, work)
         pulse, error = truncation.on_final_domain(pulse, goal, edge.speed, period, size, tolerance)
     except (ConvergenceError, OutOfWorkError) as failure:
         ends = isinstance(failure, FamilyEndsError)
         verdict = "There may be none." if ends else "It may exist all the same."
         raise ConvergenceError(
             f"No solitary wave of {wanted.name} {wanted.value:.12g} was found: "
-            f"{str(failure).rstrip('.')}. {verdict}"
+            f"{str(failure).rstrip('.') or 'the search was too costly'}. {verdict}"
         ) from None
     found, state = pulse.problem, pulse.state.copy()
     state[SPEED] = state[SPEED] + edge.speed if height else wanted.value
