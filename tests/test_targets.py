@@ -127,6 +127,7 @@ GUESSES = {
     "function": lambda: bump,
     "period": lambda: bump(WHOLE),
     "closed period": lambda: list(bump(np.linspace(0, 20, 41))),
+    "centred period": lambda: bump(WHOLE - 10),
     "half period": lambda: bump(HALF),
     "noisy": lambda: bump(WHOLE) + np.random.default_rng(0).normal(0, 0.005, 64),
     "uneven": lambda: xr.DataArray(bump(UNEVEN), {"x": UNEVEN}),

@@ -13,7 +13,7 @@ from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves import grids
-from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.boundary import CONSTANT, MEAN, MODES, SPEED, Minimum
 from stvlib.waves.problem import SteadyProblem
 from stvlib.waves.tracer import WORKING_TAIL
 
@@ -56,7 +56,8 @@ def _positions(values: Array, wavelength: float) -> Array:
     return np.linspace(0, wavelength, count, endpoint=bool(skews[1] < skews[0]))
 
 
-def _shapes(guess: Any, wavelength: float) -> list[Shape]:
+def _shapes(guess: Any, problem: SteadyProblem) -> list[Shape]:
+    wavelength = problem.wavelength
     if isinstance(guess, xr.Dataset):
         wave = datasets.require_wave(guess)
         x, values = _numbers(wave.x), _numbers(wave.profile)
@@ -76,7 +77,10 @@ def _shapes(guess: Any, wavelength: float) -> list[Shape]:
     values = _numbers(guess)
     if isinstance(guess, xr.DataArray) and guess.dims[0] in guess.coords:
         return [_through(_numbers(guess[guess.dims[0]]), values, wavelength)]
-    return [_through(_positions(values, wavelength), values, wavelength)]
+    x = _positions(values, wavelength)
+    # Samples of a period are often centred on the crest, and only this boundary can tell.
+    centred = isinstance(problem.boundary, Minimum) and x[-1] > wavelength / 2
+    return [_through(at, values, wavelength) for at in [x, x - wavelength / 2][: 1 + centred]]
 
 
 def _sampled(problem: SteadyProblem, shape: Shape, n: int | None) -> tuple[SteadyProblem, Array]:
@@ -117,7 +121,7 @@ def _completed(problem: SteadyProblem, coefficients: Array) -> Array:
 
 def starts(problem: SteadyProblem, guess: Any, n: int | None) -> list[tuple[SteadyProblem, Array]]:
     """The ways to read `guess`, the one with the least residual first."""
-    sampled = [_sampled(problem, shape, n) for shape in _shapes(guess, problem.wavelength)]
+    sampled = [_sampled(problem, shape, n) for shape in _shapes(guess, problem)]
     states = [(grid, _completed(grid, coefficients)) for grid, coefficients in sampled]
     return sorted(states, key=lambda pair: pair[0].error(pair[1]))
 
