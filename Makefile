@@ -12,7 +12,7 @@ test: .venv/installed
 	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
 check: .venv/runtime
-	$(BIN)/python -m snakemake check
+	$(BIN)/python -m snakemake check collision
 
 lint: .venv/installed
 	$(BIN)/python -m ruff check .

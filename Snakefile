@@ -29,3 +29,5 @@ rule all:
     input:
         [layout.targets(study) for study in STUDIES.values()],
         rules.paper.input if HAS_PAPER else [],
+        rules.collision_report.output if HAS_PAPER else [],
+        layout.figure_files(PAPER.collision_figures()) if HAS_PAPER else [],

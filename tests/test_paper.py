@@ -4,8 +4,9 @@ import pytest
 from commands import ROOT, copy_checkout, run
 
 import stvlib
+from stvlib.analysis.crests import Collision
 from stvlib.files import read_table, write_table
-from stvlib.paper import experiments, scorecard
+from stvlib.paper import collision, experiments, scorecard
 from stvlib.paper.claim import Claim
 
 
@@ -20,6 +21,28 @@ def test_kdv_errors_are_the_papers_or_better():
     assert (errors.rms_error[:3] < [10 ** (e + 0.5) for e in (-2.092, -4.549, -9.508)]).all()
     assert errors.max_error[3:].max() < 1e-14
     assert errors.height_max_error[3:].max() < 1e-14
+
+
+def test_a_low_wave_merges_with_a_high_one_and_is_not_annihilated():
+    equation = stvlib.equation("modified_benjamin_ono")
+    run = collision.collision_merging([stvlib.compute_wave(equation, 60, 1.0)]).isel(pair=0)
+    assert run.outcome == "merging"
+    assert run.gap[-1] > 10
+    # Both measures are taken another way: from the tracked crest, and from scaling.
+    assert run.height_left == pytest.approx(
+        float(run.rear_height[-1] / run.smaller_height), abs=0.05
+    )
+    assert abs(run.share_gained) < 0.05
+
+
+def test_equal_waves_half_a_period_apart_keep_their_heights():
+    run = Collision(stvlib.equation("modified_benjamin_ono"), 2, 60, 30)
+    run.add(stvlib.evolve(run.equation, run.states[0], 60, [0.5, 1], tolerance=1e-4), 0)
+    past = run.history()
+    assert past["front"] == pytest.approx(past["rear"], abs=1e-6)
+    assert past["front_x"] == pytest.approx([0, 1, 2], abs=0.01)
+    assert past["front_x"] - past["rear_x"] == pytest.approx(30, abs=1e-6)
+    assert run.remains() == pytest.approx((1, 0), abs=0.01)
 
 
 def test_verdicts_follow_from_the_values():

@@ -40,7 +40,7 @@ def interact(
     places, heights = _track(polarity * run.u.values, run.time.values, angles[order], speeds, least)
     reach = abs(angles[1] - angles[0]) / 4
     near = [
-        _squares_near(u, pair, reach) * period for u, pair in zip(run.u.values, places, strict=True)
+        squares_near(u, pair, reach) * period for u, pair in zip(run.u.values, places, strict=True)
     ]
     both = ("time", "crest")
     tracked = {
@@ -84,7 +84,7 @@ def _track(
     return np.array(places), np.array(heights)
 
 
-def _squares_near(u: Array, places: Array, reach: float) -> Array:
+def squares_near(u: Array, places: Array, reach: float) -> Array:
     """The mean of u^2 restricted to `reach` from each crest, split midway between the two."""
     square = fourier.from_samples(fourier.to_samples(fourier.from_samples(u), 2 * len(u)) ** 2)
     ell, middle = np.arange(1, len(square)), places.mean()

@@ -15,6 +15,7 @@ from stvlib.dynamics.evolve import modes_of
 from stvlib.equations.equation import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
+from stvlib.paper import collision
 from stvlib.paper.highest_solitary import highest_solitary
 from stvlib.storage import load, save
 from stvlib.waves.boundary import MODES, SPEED
@@ -175,6 +176,10 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         modulational_threshold,
         benjamin,
         highest_solitary,
+        collision.collision_merging,
+        collision.collision_scan,
+        collision.collision_growth,
+        collision.collision_fixed_grid,
     )
 }
 

@@ -28,6 +28,8 @@ _NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES}
 class PaperLayout:
     """Lookups raise if the config lacks what the paper needs; `is_complete` asks beforehand."""
 
+    COLLISION_REPORT = "results/collision.csv", "results/collision.md"
+
     def __init__(self, studies: Mapping[str, Study]) -> None:
         self._studies = studies
 
@@ -49,8 +51,28 @@ class PaperLayout:
             "past_terminal": whitham[:1],
             "decay_windows": whitham[-1:],
             "modulational_threshold": whitham[-1:],
+            "collision_merging": self._branches("mbo")[:1],
             "highest_solitary": whitham[:1],
             "benjamin": [self._branches(f"benjamin_l{i}")[-1] for i in (1, 2, 3)],
+        }
+
+    def collision_experiments(self) -> dict[str, list[str]]:
+        """The long runs, which `snakemake paper` leaves to `snakemake collision`."""
+        return {
+            f"collision_{n}": self._branches("mbo")[:1] for n in ("scan", "growth", "fixed_grid")
+        }
+
+    def collision_data(self) -> list[str]:
+        return [
+            f"results/paper/{n}.nc" for n in ("collision_merging", *self.collision_experiments())
+        ]
+
+    def collision_figures(self) -> dict[str, list[str]]:
+        merging, scan, growth, fixed = self.collision_data()
+        return {
+            "paper/collision_scan": [scan],
+            "paper/collision_growth": [growth],
+            "paper/collision_fixed_grid": [fixed, merging, growth],
         }
 
     def own_figures(self) -> dict[str, list[str]]:

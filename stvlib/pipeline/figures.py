@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from stvlib import files
-from stvlib.plots import named, paper, style
+from stvlib.plots import collision, named, paper, style
 from stvlib.storage import load
 
 _ONE_DATASET = named.ONE_DATASET | {
@@ -17,10 +17,13 @@ _ONE_DATASET = named.ONE_DATASET | {
     "benjamin_dispersion": paper.benjamin_dispersion,
     "benjamin_profiles": paper.benjamin_profiles,
     "benjamin_connection": paper.benjamin_connection,
+    "collision_scan": collision.scan,
+    "collision_growth": collision.growth,
 }
 _SEVERAL = named.SEVERAL | {
     "whitham_waves": paper.whitham_waves,
     "benjamin_branches": paper.benjamin_branches,
+    "collision_fixed_grid": collision.fixed_grid,
 }
 
 

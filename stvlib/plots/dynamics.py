@@ -64,7 +64,7 @@ def interaction(data: xr.Dataset) -> Figure:
     axes = figure.subplot_mosaic("ab;ac", width_ratios=[3, 2])
     period, track = data.attrs["wavelength"], data.crest_position.values
     stride = max(1, round((data.sizes["time"] - 1) / 7))
-    reach = min(period / 2, 1.6 * np.ptp(track, axis=1).max())
+    reach = min(period / 2, 1.6 * np.ptp(track, axis=1).max() or period)
     lift = 0.75 * float(np.abs(data.u).max())
     shown = range(0, data.sizes["time"], stride)
     for row, i in enumerate(shown):

@@ -1,26 +1,31 @@
 EXPECTED = str(ROOT / "config" / "expected.csv")
+EXPECTED_COLLISION = str(ROOT / "config" / "expected_collision.csv")
+EXPERIMENTS = PAPER.experiments() | PAPER.collision_experiments()
+FIGURES.update(PAPER.collision_figures())
 
 
 localrules:
     scorecard,
     check,
+    collision_report,
+    collision,
 
 
 rule paper_experiment:
     """A computation that only the paper needs."""
     input:
-        lambda wildcards: PAPER.experiments()[wildcards.experiment],
+        lambda wildcards: EXPERIMENTS[wildcards.experiment],
     output:
         "results/paper/{experiment}.nc",
     log:
         "logs/paper/{experiment}.log",
     wildcard_constraints:
-        experiment="|".join(PAPER.experiments()),
+        experiment="|".join(EXPERIMENTS),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=lambda wildcards, input, attempt: needs.reading_mb(input, attempt),
-        runtime=10,
+        runtime=20,
     params:
         code=layout.source_hash("solver", "analysis", "experiments"),
     script:
@@ -78,3 +83,34 @@ rule check:
         ENVIRONMENT
     script:
         "../scripts/check.py"
+
+
+rule collision_report:
+    """The verdicts on the modified Benjamin-Ono collision, from its long runs."""
+    input:
+        data=PAPER.collision_data(),
+        expected=EXPECTED_COLLISION,
+    output:
+        *PAPER.COLLISION_REPORT,
+    log:
+        "logs/paper/collision_report.log",
+    conda:
+        ENVIRONMENT
+    params:
+        code=layout.source_hash("reports", "claims"),
+    script:
+        "../scripts/collision_report.py"
+
+
+rule collision:
+    """That report and its figures. Fail if a value has left its recorded tolerance."""
+    input:
+        layout.figure_files(PAPER.collision_figures()),
+        claims=PAPER.COLLISION_REPORT[0],
+        expected=EXPECTED_COLLISION,
+    log:
+        "logs/paper/collision.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/collision_check.py"
