@@ -3,23 +3,31 @@ import sys
 import warnings
 
 import stvlib
-from benchmarks import branches, evolution, pipeline, scaling
+from benchmarks import branches, evolution, growth_rates, pipeline, random_waves, scaling, spectra
 
 ROWS = {
     "whitham": branches.whitham,
     "pycont": branches.pycont,
     "benjamin": branches.benjamin,
+    "long_waves": branches.long_waves,
+    "released": branches.released,
+    "spectra": spectra.beside_the_release,
+    "hill": spectra.beside_dense_hill,
     "interaction": evolution.interaction,
+    "trapezoid": evolution.trapezoid,
+    "soliton": evolution.soliton,
     "highest": scaling.highest,
     "scaling": scaling.one_wave,
     "paper": pipeline.paper,
     "sweep": pipeline.sweep,
 }
+# These count right answers and take long, so they run only by name.
+STUDIES = {"growth_rates": growth_rates.study, "random_waves": random_waves.study}
 
-if unknown := set(sys.argv[1:]) - set(ROWS):
-    sys.exit(f"Unknown row {min(unknown)!r}. Choose from: {', '.join(ROWS)}.")
+if unknown := set(sys.argv[1:]) - {*ROWS, *STUDIES}:
+    sys.exit(f"Unknown row {min(unknown)!r}. Choose from: {', '.join(ROWS | STUDIES)}.")
 warnings.simplefilter("ignore", stvlib.ResolutionWarning)
 print(f"stvlib {stvlib.__version__}, Python {platform.python_version()}, {platform.machine()}")
 for name in sys.argv[1:] or ROWS:
-    for line in ROWS[name]():
+    for line in (ROWS | STUDIES)[name]():
         print(line, flush=True)

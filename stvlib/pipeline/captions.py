@@ -22,7 +22,17 @@ CAPTIONS = {
     "growth": "The growth of a seeded perturbation, against the slope that the spectrum predicts.",
     "interaction": "A collision of two waves: snapshots at equal intervals, the crests' heights "
     "(circles: at twice the resolution), and the integral of u² near each crest.",
-    "highest_wave": "The highest wave, its crest against the fitted power, and its speed as the "
+    "collision_scan": "The collision for each ratio of speeds: the crests' heights in one run of "
+    "each outcome; the least distance of the crests; the rear crest's height then (under the "
+    "dashed line: decay); and the height that is left beside the front crest in the end (under "
+    "the dashed line: annihilation).",
+    "collision_growth": "The growing wave, on a period of 60: the crests' heights; the front "
+    "crest's width, from its height and from its analyticity strip; the width against the time "
+    "left; and the rescaled crest on the solitary wave.",
+    "collision_fixed_grid": "Two collisions in the paper's likely set-up: a period of 60, 256 "
+    "nodes and fixed steps of its integrator. Snapshots at equal intervals, and the crests' "
+    "heights beside those of a resolved run.",
+    "highest_wave": "The highest wave, its crest against its law as x → 0, and its speed as the "
     "grid is doubled.",
     "solitary": "The solitary wave and its tail.",
     "connected": "The branches that are reached by switching at branch points.",

@@ -142,7 +142,8 @@ def _complex_plane(ax: Axes, data: xr.Dataset) -> None:
         data[name].values[data.converged.values] for name in ("eigenvalue_real", "eigenvalue_imag")
     )
     # Negative exponents give the complex conjugates.
-    ax.plot(np.tile(real, 2), np.concatenate([imag, -imag]), ".", ms=2, color="k")
+    size = 2 if data.sizes["floquet"] > 1 else 6
+    ax.plot(np.tile(real, 2), np.concatenate([imag, -imag]), ".", ms=size, color="k")
     most = np.nan_to_num(data.growth_rate.values).max()
     off_axis = np.abs(real) > (1e-3 * most if most > 0 else np.inf)
     lowest = np.sort(np.abs(imag))[: 6 * data.sizes["floquet"]]
@@ -153,6 +154,8 @@ def _complex_plane(ax: Axes, data: xr.Dataset) -> None:
 
 
 def _eigenfunction(ax: Axes, data: xr.Dataset, exponent: float) -> None:
+    sizes = np.hypot(data.eigenfunction_real, data.eigenfunction_imag).values
+    data = data.isel(x=np.abs(data.x.values) <= 1.3 * np.abs(data.x.values[sizes > 5e-3]).max())
     real, imag = data.eigenfunction_real, data.eigenfunction_imag
     ax.plot(data.x, np.hypot(real, imag), color=style.GREY, lw=2, label="$|v|$")
     ax.plot(data.x, real, color="k", lw=1, label=r"$\mathrm{Re}\,v$")
