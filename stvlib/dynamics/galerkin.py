@@ -100,6 +100,8 @@ class Motion:
         self._system, self.pattern = system, pattern
         # With the mean of f' in the linear part, free waves have their true speed.
         self.frequencies, self.nonlinear = self._split(pattern.mean_slope)
+        # Otherwise the flux gathers the shortest waves at the crests, and amplifies their errors.
+        self.is_dispersive = abs(self.frequencies[-1]) > 2 * system.k[-1] * pattern.slope_range
 
     def _split(self, slope: float | Array) -> tuple[Array, Map]:
         system = self._system

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from stvlib.dynamics.integrators import damped_krogstad, lawson
 from stvlib.dynamics.stepping import (
     Adams,
@@ -106,7 +108,8 @@ class Stable(Method):
     def take(self, state: State, h: float, steps: int) -> Block | None:
         if self.stepper is self._adams:
             block = self._adams.take(state, h, steps)
-            if block and (block.error < steps * self._goal.noise or not self._adams.rough):
+            resolved = np.abs(state.motion.frequencies).max() * h < 1 or not self._adams.rough
+            if block and (resolved or block.error < steps * self._goal.noise):
                 return block
         elif (blocks := self._blocks + 1) < self._next_trial:
             self._blocks = blocks

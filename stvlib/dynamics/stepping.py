@@ -148,7 +148,8 @@ class Adams(Local):
             # Those that turn by over a radian in a step.
             self._visible = unfollowed(state, self.goal).at(FAST * h) > self.goal.tolerance / 2
         self._blocks += 1
-        return 8.0 if self._visible else 0.25 if roughness > 1 else 1.0
+        damped = roughness > 1 and state.motion.is_dispersive
+        return 8.0 if self._visible else 0.25 if damped else 1.0
 
 
 class Shadowed(Stepper):
