@@ -65,7 +65,8 @@ class DenseHill:
             a[1:] -= step
         # A nudge that depends on m lets two sizes show the round-off, which they would share.
         self.speed = c * (1 + (m % 2) * 4 * np.finfo(LONG).eps)
-        self.product = toeplitz(_coefficients(model.slope(_values(a, points)), 2 * m + 1))
+        slope, modes = _coefficients(model.slope(_values(a, points)), 2 * m + 1), range(2 * m + 1)
+        self.product = slope[abs(np.subtract.outer(modes, modes))]
 
     def _pencil(self, floquet: float) -> tuple[Any, Any]:
         k = self.k * (np.arange(-self.m, self.m + 1) + LONG(floquet))

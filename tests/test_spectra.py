@@ -95,7 +95,7 @@ def test_more_modes_are_no_worse(modes):
     assert 0 < error < 1e-13
 
 
-@pytest.mark.parametrize("height", [1e-3, 1e-5])
+@pytest.mark.parametrize("height", [1e-3, 1e-4])
 def test_the_modulational_band_of_a_low_wave(height):
     """As for the Schroedinger equation, it scales with the height and peaks at 1/sqrt(2)."""
     found = stvlib.spectrum(stvlib.compute_wave(WHITHAM, 2 * pi / 1.15, height), "auto")
@@ -105,6 +105,11 @@ def test_the_modulational_band_of_a_low_wave(height):
     assert band.band_peak == pytest.approx(6.65e-5 * scale, rel=0.02)
     assert band.band_lower == 0
     assert band.band_upper == pytest.approx(np.sqrt(2) * float(band.band_peak), rel=0.02)
+
+
+def test_a_band_that_barely_stands_above_round_off():
+    growth, error = rate(stvlib.compute_wave(WHITHAM, 2 * pi / 1.15, 1e-5), "auto")
+    assert abs(growth - 1.10e-13) < error + 5e-16 < 0.05 * growth
 
 
 def test_the_smallest_exponents_give_the_modulation_velocities():
