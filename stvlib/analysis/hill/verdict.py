@@ -12,6 +12,7 @@ from stvlib.numerics import Array
 SIGNIFICANT = 3  # times its error, for a growth rate to count
 HIGHEST_FLOOR = 1e-5  # of the background's rate; above it "stable" would say too little
 _CONVERGED = 1e-6
+_BEST = 1e-10  # relative error; past it, a steep wave's rate feels the round-off of its height
 
 
 class Checked(NamedTuple):
@@ -78,7 +79,7 @@ def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
     rates = np.sort(growth[counts])[::-1]
     fastest, before = rates.max(initial=0.0), other.values.imag.max(initial=0.0)
     # No floor is lower than the growth at an exponent that is taken for 0.
-    least = 0.0 if fastest else LEAST_EXPONENT * background.frequency
+    least = _BEST * fastest or LEAST_EXPONENT * background.frequency
     error = max(most.max() - fastest, abs(before - fastest), least)
     # On the line, real eigenvalues stand for the continuous spectrum, and do not converge.
     discrete = growth > 0 if len(fine.basis.nodes) else slice(None)
