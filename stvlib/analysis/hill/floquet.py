@@ -17,15 +17,16 @@ from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import SIGNIFICANT
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
+from stvlib.progress import progress
 
 # Modulational bands start at 0 and shrink with the wave's height. At the first exponent the
 # smallest eigenvalues have their limiting slopes, so it speaks for all below it.
 GRID = [*np.geomspace(1e-9, 1e-2, 15).tolist(), *np.linspace(0.025, 0.5, 20).tolist()]
 _NEGLIGIBLE = 1e-13  # of the background's rate
 # Crossings are followed, strongest first, until their count times the matrix's size cubed is this.
-_WORK, _FEWEST_CROSSINGS = 2 * 10**8, 24
+_WORK, _FEWEST_CROSSINGS = 2 * 10**8, 8
 _ROUNDS = 24  # of halving around a dip
-_INSIDE = (1 - np.cos(np.pi * np.arange(1, 12) / 12)) / 2  # where a band is sampled for display
+_NARROW = 1e-6  # a band that is narrower is an ellipse, with its peak in the middle
 
 
 class Band(NamedTuple):
@@ -60,7 +61,9 @@ class _Sample(NamedTuple):
 
 
 class _Scan:
-    def __init__(self, pencil: Pencil) -> None:
+    def __init__(self, pencil: Pencil, report: Callable[[float], None]) -> None:
+        self.affordable = max(_FEWEST_CROSSINGS, _WORK // (2 * pencil.half) ** 3)
+        self._report = report
         self.pencil, self.negligible = pencil, _NEGLIGIBLE * pencil.background.rate
         self.samples: dict[float, _Sample] = {}
         self.collisions: list[float] = []
@@ -74,6 +77,7 @@ class _Scan:
             order = np.argsort(-kinds, kind="stable")
             plus, minus = (np.sort(part) for part in np.split(order, [self.pencil.half + 1]))
             self.samples[floquet] = _Sample(values[plus], values[minus], noise[plus], noise[minus])
+            self._report(len(self.samples))
         return self.samples[floquet]
 
     def gaps(self, floquet: float) -> Array:
@@ -111,9 +115,8 @@ class _Scan:
             for ends in itertools.pairwise(grid)
             for i, j in np.argwhere(self.gaps(ends[0]) * self.gaps(ends[1]) < 0).tolist()
         ]
-        affordable = max(_FEWEST_CROSSINGS, _WORK // (2 * self.pencil.half) ** 3)
         for rank, (coupling, i, j, ends) in enumerate(sorted(crossings, reverse=True)):
-            if coupling and rank < affordable:
+            if coupling and rank < self.affordable:
                 self.collisions.append(_root(functools.partial(self._gap, i, j), *ends))
                 self.hide(ends[0], self.negligible)
             elif coupling:
@@ -195,8 +198,15 @@ def _root(function: Callable[[float], float], first: float, second: float) -> fl
 
 def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
     """The bands whose growth is `confirmed`, and exponents that show them and all collisions."""
-    scan = _Scan(pencil)
+    with progress("Floquet exponents searched") as report:
+        return _survey(_Scan(pencil, report), confirmed)
+
+
+def _survey(scan: _Scan, confirmed: Callable[[float], bool]) -> Survey:
+    pencil = scan.pencil
     scan.find_collisions()
+    parts = 12 if scan.affordable > _FEWEST_CROSSINGS else 2  # of a band, to show its shape
+    shares = (1 - np.cos(np.pi * np.arange(1, parts) / parts)) / 2
     exponents, bands = sorted(scan.samples), []
     shown = {0.0, *GRID, *scan.collisions, *scan.hidden}
     places = range(len(exponents))
@@ -211,10 +221,11 @@ def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
         lower = scan.edge(exponents[first], exponents[first - 1]) if first else 0.0
         upper = scan.edge(exponents[last], exponents[last + 1]) if last < places[-1] else 0.5
         width = upper - lower
-        inside = (lower + width * _INSIDE).tolist()
+        inside = (lower + width * shares).tolist()
         for floquet in inside:
             scan.at(floquet)
-        peak = scan.peak(lower, upper)
+        is_ellipse = lower > 0 and upper < 0.5 and width < _NARROW * min(1.0, 1e3 * lower)
+        peak = inside[len(inside) // 2] if is_ellipse else scan.peak(lower, upper)
         if (
             not lower
             and pencil.spectrum(0.0).values.imag.max() > (1 - 1e-11) * scan.at(peak).growth
