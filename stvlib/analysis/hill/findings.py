@@ -10,7 +10,7 @@ from stvlib import limits
 from stvlib.analysis.hill import ladder
 from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.basis import Basis
-from stvlib.analysis.hill.floquet import GRID, Band, survey
+from stvlib.analysis.hill.floquet import GRID, Band, is_costly, survey
 from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import Checked, check
 from stvlib.equations.equation import Equation
@@ -61,7 +61,8 @@ def _adaptive(
             for result in found.results
         )
         # A larger basis would leave even more collisions unfollowed.
-        if not unsure or found.unfollowed > found.results[0].highest_floor:
+        costly = given is None and is_costly(fine)
+        if not unsure or costly or found.unfollowed > found.results[0].highest_floor:
             break
     return found
 

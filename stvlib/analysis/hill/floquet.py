@@ -60,9 +60,18 @@ class _Sample(NamedTuple):
         return float(self.growing.max())
 
 
+def _affordable(pencil: Pencil) -> int:
+    return _WORK // (2 * pencil.half) ** 3
+
+
+def is_costly(pencil: Pencil) -> bool:
+    """Whether even the shortest scan exceeds the budget."""
+    return _affordable(pencil) <= _FEWEST_CROSSINGS
+
+
 class _Scan:
     def __init__(self, pencil: Pencil, report: Callable[[float], None]) -> None:
-        self.affordable = max(_FEWEST_CROSSINGS, _WORK // (2 * pencil.half) ** 3)
+        self.affordable = max(_FEWEST_CROSSINGS, _affordable(pencil))
         self._report = report
         self.pencil, self.negligible = pencil, _NEGLIGIBLE * pencil.background.rate
         self.samples: dict[float, _Sample] = {}
@@ -205,7 +214,7 @@ def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
 def _survey(scan: _Scan, confirmed: Callable[[float], bool]) -> Survey:
     pencil = scan.pencil
     scan.find_collisions()
-    parts = 12 if scan.affordable > _FEWEST_CROSSINGS else 2  # of a band, to show its shape
+    parts = 2 if is_costly(pencil) else 12  # of a band, to show its shape
     shares = (1 - np.cos(np.pi * np.arange(1, parts) / parts)) / 2
     exponents, bands = sorted(scan.samples), []
     shown = {0.0, *GRID, *scan.collisions, *scan.hidden}
