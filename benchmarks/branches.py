@@ -10,7 +10,7 @@ from scipy.optimize import newton_krylov
 import stvlib
 from benchmarks import dense
 from benchmarks.measure import compared, timed, verify, whitham_residual, whitham_symbol
-from benchmarks.released import timed_in
+from benchmarks.released import in_turns
 from stvlib.numerics import Array
 
 
@@ -54,14 +54,11 @@ def long_waves() -> Iterator[str]:
 
 
 def released() -> Iterator[str]:
-    """The two take turns, so that a change in the machine's load falls on both."""
     work = "compute_branch(whitham, 2*pi, n=1024)"
     report = "[result.sizes['step'], float(result.speed[-1])]"
-    runs = [
-        timed_in(release, "whitham = equation('whitham')", work, report, 51)
-        for release in (False, True) * 3
-    ]
-    (ours, (points, speed)), (theirs, (their_points, their_speed)) = min(runs[::2]), min(runs[1::2])
+    (ours, (points, speed)), (theirs, (their_points, their_speed)) = in_turns(
+        "whitham = equation('whitham')", work, report, (200, 200)
+    )
     verify(abs(speed - their_speed) < 1e-9, "the two ended in different places")
     note = f"{points} points against {their_points}."
     yield compared("Whitham branch at 2 pi, N = 1024", ours, "last release", theirs, 1, note)

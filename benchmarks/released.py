@@ -13,17 +13,15 @@ from typing import Any
 RELEASE = "0f66879"
 ROOT = Path(__file__).parents[1]
 _HARNESS = """
-import json, time, warnings
+import json, sys, time, warnings
 from numpy import pi
 from stvlib import *
 warnings.simplefilter("ignore")
 {setup}
-times = []
-for _ in range({repeats}):
+for _ in sys.stdin:
     start = time.perf_counter()
     result = {work}
-    times.append(time.perf_counter() - start)
-print(json.dumps([min(times), {report}]))
+    print(json.dumps([time.perf_counter() - start, {report}]), flush=True)
 """
 
 
@@ -36,11 +34,24 @@ def _release() -> tempfile.TemporaryDirectory[str]:
     return folder
 
 
-def timed_in(
-    release: bool, setup: str, work: str, report: str, repeats: int = 1
-) -> tuple[float, Any]:
-    """The least time of the expression `work`, and the value of `report`, which sees `result`."""
-    script = _HARNESS.format(setup=setup, work=work, report=report, repeats=repeats)
-    folder = _release().name if release else ROOT  # the working folder comes first on the path
-    seconds, value = json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=folder))
-    return seconds, value
+def in_turns(
+    setup: str, work: str, report: str, repeats: tuple[int, int]
+) -> list[tuple[float, Any]]:
+    """Here and on the release: the least time of `work`, and `report`, which sees its `result`.
+
+    The two take turns call by call, so that a change in the machine's load falls on both.
+    """
+    command = [sys.executable, "-c", _HARNESS.format(setup=setup, work=work, report=report)]
+    pipes: Any = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    runs: list[list[Any]] = [[], []]
+    # The working folder comes first on the path.
+    with (
+        subprocess.Popen(command, cwd=ROOT, **pipes) as ours,
+        subprocess.Popen(command, cwd=_release().name, **pipes) as theirs,
+    ):
+        for turn in range(max(repeats)):
+            for side, found, count in zip((ours, theirs), runs, repeats, strict=True):
+                if turn < count:
+                    print(file=side.stdin, flush=True)
+                    found.append(tuple(json.loads(side.stdout.readline())))
+    return [min(found) for found in runs]

@@ -7,7 +7,7 @@ import numpy as np
 import stvlib
 from benchmarks.hill import DenseHill, Model
 from benchmarks.measure import compared, timed, verify
-from benchmarks.released import RELEASE, timed_in
+from benchmarks.released import RELEASE, in_turns
 
 _WAVES = (
     ("Whitham, height 0.6", 'compute_wave(equation("whitham"), 2 * pi, 0.6)', 10),
@@ -19,9 +19,8 @@ _PEAK = "max(zip(result.growth_rate.values.tolist(), result.growth_rate_error.va
 
 def beside_the_release() -> Iterator[str]:
     for name, wave, target in _WAVES:
-        (ours, (rate, error)), (theirs, (their_rate, their_error)) = (
-            timed_in(release, f"wave = {wave}", 'spectrum(wave, "auto")', _PEAK, repeats)
-            for release, repeats in ((False, 5), (True, 1))
+        (ours, (rate, error)), (theirs, (their_rate, their_error)) = in_turns(
+            f"wave = {wave}", 'spectrum(wave, "auto")', _PEAK, (5, 1)
         )
         verify(abs(rate - their_rate) < 1e-7, "the two rates differ")
         verify(not rate or error <= their_error, "ours is the less accurate")
