@@ -15,10 +15,10 @@ import stvlib
 from benchmarks.measure import timed, verify
 from stvlib.numerics import cosine
 from stvlib.numerics.newton import newton
-from stvlib.waves import jacobian
-from stvlib.waves.boundary import MODES
-from stvlib.waves.conditions import Height
-from stvlib.waves.dataset import restore
+from stvlib.waves.datasets.states import restore
+from stvlib.waves.discrete import jacobian
+from stvlib.waves.discrete.boundary import MODES
+from stvlib.waves.discrete.conditions import Height
 
 _PEAK = """
 import math, resource, stvlib

@@ -27,13 +27,13 @@ if TYPE_CHECKING:
     from stvlib.plots.branches import plot_branch, plot_wave
     from stvlib.plots.named import plot
     from stvlib.storage import load, save
-    from stvlib.waves.boundary import Const, Mean, Minimum
-    from stvlib.waves.branch import compute_branch
-    from stvlib.waves.highest import highest_wave
-    from stvlib.waves.series import coefficients, evaluate
-    from stvlib.waves.solitary import solitary_wave
-    from stvlib.waves.switching import switch_branch
-    from stvlib.waves.wave import compute_wave, refine
+    from stvlib.waves.branches.branch import compute_branch
+    from stvlib.waves.branches.switching import switch_branch
+    from stvlib.waves.branches.wave import compute_wave, refine
+    from stvlib.waves.datasets.series import coefficients, evaluate
+    from stvlib.waves.discrete.boundary import Const, Mean, Minimum
+    from stvlib.waves.highest.wave import highest_wave
+    from stvlib.waves.solitary.wave import solitary_wave
 
 # Imported on first use, so that a job or a command pays only for the libraries it needs.
 _HOMES = {
@@ -46,13 +46,13 @@ _HOMES = {
     "plots.branches": ["plot_branch", "plot_wave"],
     "plots.named": ["plot"],
     "storage": ["load", "save"],
-    "waves.boundary": ["Const", "Mean", "Minimum"],
-    "waves.branch": ["compute_branch"],
-    "waves.highest": ["highest_wave"],
-    "waves.series": ["coefficients", "evaluate"],
-    "waves.solitary": ["solitary_wave"],
-    "waves.switching": ["switch_branch"],
-    "waves.wave": ["compute_wave", "refine"],
+    "waves.discrete.boundary": ["Const", "Mean", "Minimum"],
+    "waves.branches.branch": ["compute_branch"],
+    "waves.highest.wave": ["highest_wave"],
+    "waves.datasets.series": ["coefficients", "evaluate"],
+    "waves.solitary.wave": ["solitary_wave"],
+    "waves.branches.switching": ["switch_branch"],
+    "waves.branches.wave": ["compute_wave", "refine"],
 }
 
 __all__ = [

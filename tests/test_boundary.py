@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import stvlib
-from stvlib.waves.boundary import boundary_from_attributes
+from stvlib.waves.discrete.boundary import boundary_from_attributes
 
 SCRIPT = """
 import sys, stvlib

@@ -11,8 +11,8 @@ import stvlib
 from stvlib.equations.catalogue import CATALOGUE
 from stvlib.equations.equation import is_singular, symbol_on_modes
 from stvlib.numerics.segment import Point
-from stvlib.waves.dataset import restore
-from stvlib.waves.tracer import Plan, Tracer
+from stvlib.waves.branches.tracer import Plan, Tracer
+from stvlib.waves.datasets.states import restore
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 coarse = pytest.mark.filterwarnings("ignore::stvlib.ResolutionWarning")

@@ -9,8 +9,8 @@ from commands import ROOT
 
 import stvlib
 from stvlib.cli import main
-from stvlib.config import load_config, module_config
 from stvlib.pipeline import resources
+from stvlib.studies.config import load_config, module_config
 from stvlib.studies.schema import study_schema
 
 PAPER = ROOT / "config" / "config.yaml"

@@ -8,8 +8,8 @@ from commands import ROOT, STUDY
 from snakemake import cli
 
 import stvlib
-from stvlib.config import load_config
 from stvlib.pipeline import flags
+from stvlib.studies.config import load_config
 
 
 @pytest.fixture

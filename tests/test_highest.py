@@ -7,8 +7,10 @@ from scipy.special import gamma, k0
 import stvlib
 from stvlib.errors import ConvergenceError
 from stvlib.paper.highest_solitary import highest_solitary
-from stvlib.waves import branch, clausen, graded, highest
-from stvlib.waves.kernel import Kernel
+from stvlib.waves.branches import branch
+from stvlib.waves.highest import clausen, graded
+from stvlib.waves.highest import wave as highest
+from stvlib.waves.highest.kernel import Kernel
 
 WHITHAM = stvlib.equation("whitham")
 # From the proof of Enciso, Galant, Gomez-Serrano and Vergara, in this scaling.

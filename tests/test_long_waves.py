@@ -5,9 +5,9 @@ import pytest
 from reference import at, residual, whitham_symbol
 
 import stvlib
-from stvlib.waves import grids
-from stvlib.waves.branch import coarse_problem
-from stvlib.waves.wave import pick, search
+from stvlib.waves.branches import grids
+from stvlib.waves.branches.branch import coarse_problem
+from stvlib.waves.branches.wave import pick, search
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 

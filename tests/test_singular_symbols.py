@@ -5,7 +5,7 @@ import pytest
 from reference import residual
 
 import stvlib
-from stvlib.waves.dataset import restore
+from stvlib.waves.datasets.states import restore
 
 
 def off_the_mean(symbol):

@@ -5,7 +5,8 @@ import pytest
 from reference import interpolate, residual, whitham_symbol
 
 import stvlib
-from stvlib.waves import grids, petviashvili
+from stvlib.waves.branches import grids
+from stvlib.waves.solitary import petviashvili
 
 BENJAMIN, KDV, WHITHAM = map(stvlib.equation, ("benjamin", "kdv", "whitham"))
 GARDNER = stvlib.Equation("-k^2", "3*u^2 - 2*u^3")

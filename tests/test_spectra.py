@@ -11,9 +11,9 @@ import stvlib
 from benchmarks import growth_rates
 from benchmarks.hill import DenseHill, Model, weighted_growth_rate
 from stvlib.numerics.newton import newton
-from stvlib.waves.boundary import MODES
-from stvlib.waves.conditions import at_speed
-from stvlib.waves.dataset import restore, wave_dataset
+from stvlib.waves.datasets.states import restore, wave_dataset
+from stvlib.waves.discrete.boundary import MODES
+from stvlib.waves.discrete.conditions import at_speed
 
 WHITHAM = stvlib.equation("whitham")
 FIFTH_ORDER = stvlib.Equation("-k^2 + k^4/4", "u^2")

@@ -3,10 +3,10 @@ import pytest
 from reference import interpolate, residual
 
 import stvlib
-from stvlib.waves.branch import coarse_problem, trace_from_flat
-from stvlib.waves.diagram import connected_branches
-from stvlib.waves.switching import junctions
-from stvlib.waves.tracer import Plan
+from stvlib.waves.branches.branch import coarse_problem, trace_from_flat
+from stvlib.waves.branches.diagram import connected_branches
+from stvlib.waves.branches.switching import junctions
+from stvlib.waves.branches.tracer import Plan
 
 BENJAMIN = stvlib.equation("benjamin", tau=0.1)
 

@@ -6,8 +6,8 @@ import xarray as xr
 from reference import at, cnoidal, interpolate, residual, whitham_symbol
 
 import stvlib
-from stvlib.waves import branch_points
-from stvlib.waves.wave import pick
+from stvlib.waves.branches import branch_points
+from stvlib.waves.branches.wave import pick
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 BENJAMIN = stvlib.equation("benjamin", tau=0.42)

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from reference import at, cnoidal, interpolate, residual, whitham_symbol
 
 import stvlib
-from stvlib.waves import jacobian, stokes
-from stvlib.waves.dataset import restore
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.datasets.states import restore
+from stvlib.waves.discrete import jacobian, stokes
+from stvlib.waves.discrete.problem import SteadyProblem
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 

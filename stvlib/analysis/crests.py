@@ -16,7 +16,7 @@ from stvlib.dynamics.evolve import evolve, modes_of
 from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, fourier
-from stvlib.waves.wave import compute_wave
+from stvlib.waves.branches.wave import compute_wave
 
 _SAME = 1e-6  # radians, within which two crests are one
 _CORE = (

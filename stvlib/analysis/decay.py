@@ -11,8 +11,8 @@ from scipy.optimize import isotonic_regression, least_squares
 from stvlib import datasets, limits
 from stvlib.errors import InputError, StvlibError
 from stvlib.numerics import Array, cosine
-from stvlib.waves.dataset import provenance
-from stvlib.waves.wave import refine
+from stvlib.waves.branches.wave import refine
+from stvlib.waves.datasets.states import provenance
 
 NOISE = 1e-12  # relative to the largest coefficient
 MIN_MODES = 6

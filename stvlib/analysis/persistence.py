@@ -14,8 +14,8 @@ from stvlib.equations.equation import from_attributes
 from stvlib.errors import InputError, ResolutionWarning
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.fourier import Modes
-from stvlib.waves.dataset import provenance
-from stvlib.waves.wave import pick
+from stvlib.waves.branches.wave import pick
+from stvlib.waves.datasets.states import provenance
 
 Choice = str | float  # an event's name, "last", or a height
 PERTURBATION = 3e-7

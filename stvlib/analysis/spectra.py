@@ -14,7 +14,7 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
-from stvlib.waves.dataset import provenance, warn_if_unresolved
+from stvlib.waves.datasets.states import provenance, warn_if_unresolved
 
 
 def spectrum(

@@ -18,8 +18,8 @@ from stvlib.equations.equation import Equation, from_attributes, symbol_on_modes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.progress import progress
-from stvlib.waves.dataset import provenance
-from stvlib.waves.wave import compute_wave, pick, refine, wave_between
+from stvlib.waves.branches.wave import compute_wave, pick, refine, wave_between
+from stvlib.waves.datasets.states import provenance
 
 
 def functionals(branch: xr.Dataset) -> tuple[Array, Array]:

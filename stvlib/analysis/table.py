@@ -11,7 +11,7 @@ from stvlib import datasets, limits
 from stvlib.equations.equation import Equation, check_equation, from_attributes, to_attributes
 from stvlib.errors import InputError
 from stvlib.studies import keys
-from stvlib.waves.boundary import boundary_from_attributes, read_boundary
+from stvlib.waves.discrete.boundary import boundary_from_attributes, read_boundary
 
 # What a study gives without a key under `keys.ANALYSES`.
 _OTHERS = {
@@ -115,7 +115,7 @@ def compute(analysis: str, branch: xr.Dataset, options: Mapping[str, Any]) -> An
 
 
 def _connected(branch: xr.Dataset, depth: int) -> list[xr.Dataset]:
-    from stvlib.waves.diagram import connected_branches
+    from stvlib.waves.branches.diagram import connected_branches
 
     if "branch_points" not in branch.attrs and not datasets.event_steps(branch, "branch_point"):
         raise InputError(
@@ -127,7 +127,7 @@ def _connected(branch: xr.Dataset, depth: int) -> list[xr.Dataset]:
 
 def _interaction(branch: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:
     from stvlib.analysis.interaction import confirmed
-    from stvlib.waves.wave import pick
+    from stvlib.waves.branches.wave import pick
 
     variable = "speed" if options["speeds"] else "height"
     pair = [pick(branch, variable, value) for value in options[f"{variable}s"]]

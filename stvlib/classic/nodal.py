@@ -16,7 +16,7 @@ from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU
 from stvlib.numerics.metric import Metric
-from stvlib.waves.boundary import CONSTANT, MEAN, SPEED
+from stvlib.waves.discrete.boundary import CONSTANT, MEAN, SPEED
 
 MAX_DIFFERENCED = 8192  # nodes; the matrix then takes 512 MiB
 _STEP = 1e-7  # of a forward difference: near the square root of round-off

@@ -18,11 +18,11 @@ from stvlib.numerics.newton import newton
 from stvlib.paper import collision
 from stvlib.paper.highest_solitary import highest_solitary
 from stvlib.storage import load, save
-from stvlib.waves.boundary import MODES, SPEED
-from stvlib.waves.branch_points import repeats
-from stvlib.waves.conditions import Height, at_nodal_amplitude
-from stvlib.waves.dataset import provenance, restore, state_of, wave_dataset
-from stvlib.waves.wave import pick
+from stvlib.waves.branches.branch_points import repeats
+from stvlib.waves.branches.wave import pick
+from stvlib.waves.datasets.states import provenance, restore, state_of, wave_dataset
+from stvlib.waves.discrete.boundary import MODES, SPEED
+from stvlib.waves.discrete.conditions import Height, at_nodal_amplitude
 
 SPECIAL_WAVES = ["turning_point", "max_l2", "terminal"]
 WINDOWS = {"default": None, "1-25": (1, 25), "2-26": (2, 26), "1-64": (1, 64), "1-256": (1, 256)}

@@ -7,7 +7,9 @@ import xarray as xr
 from stvlib import datasets
 from stvlib.equations.equation import from_attributes
 from stvlib.errors import ConvergenceError
-from stvlib.waves import branch, clausen, highest
+from stvlib.waves.branches import branch
+from stvlib.waves.highest import clausen
+from stvlib.waves.highest import wave as highest
 
 # The tail falls like exp(-0.97 x), so a trough held at 0 errs like exp(-0.97 P/2), and B = 0
 # like exp(-0.97 P). Clausen functions lose digits on long periods, and take the second.

@@ -39,7 +39,7 @@ def analyse(
 
 
 def switch_branches(root: str, depth: int, folder: str) -> None:
-    from stvlib.waves.diagram import connected_branches
+    from stvlib.waves.branches.diagram import connected_branches
 
     for index, found in enumerate(connected_branches(stvlib.load(root), depth)):
         stvlib.save(found, Path(folder, f"branch{index:02d}.nc"))

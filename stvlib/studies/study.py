@@ -14,8 +14,8 @@ from stvlib.equations.equation import Equation, dispersion_scale, short_wave_spe
 from stvlib.errors import InputError
 from stvlib.studies import keys
 from stvlib.studies.readers import fields
-from stvlib.waves.boundary import read_boundary
-from stvlib.waves.problem import check_boundary
+from stvlib.waves.discrete.boundary import read_boundary
+from stvlib.waves.discrete.problem import check_boundary
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 _RESERVED = re.compile(r"paper|con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)

@@ -2,7 +2,7 @@ import re
 import sys
 from pathlib import Path
 
-from stvlib.config import load_config, module_config
+from stvlib.studies.config import load_config, module_config
 from stvlib.errors import InputError
 from stvlib.paper.layout import PaperLayout
 from stvlib.pipeline import environment, layout

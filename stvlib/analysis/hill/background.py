@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from stvlib.equations.equation import symbol_on_modes
 from stvlib.numerics import Array, cosine
-from stvlib.waves.boundary import MODES, SPEED
-from stvlib.waves.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import MODES, SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 
 EPSILON = float(np.finfo(float).eps)
 _LINEAR_SHARE = 1e-6  # keeps `rate` clear of round-off for the lowest waves

@@ -17,13 +17,13 @@ from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
-from stvlib.waves import grids
-from stvlib.waves.boundary import BOUNDARIES, MODES, SPEED
-from stvlib.waves.conditions import Height, at_speed
-from stvlib.waves.dataset import restore
-from stvlib.waves.problem import SteadyProblem
-from stvlib.waves.solitary import doubled
-from stvlib.waves.wave import refuse_past_terminal
+from stvlib.waves.branches import grids
+from stvlib.waves.branches.wave import refuse_past_terminal
+from stvlib.waves.datasets.states import restore
+from stvlib.waves.discrete.boundary import BOUNDARIES, MODES, SPEED
+from stvlib.waves.discrete.conditions import Height, at_speed
+from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.solitary.wave import doubled
 
 MOST_WHOLE_MODES = 512
 _TOLERANCES = (1e-5, 1e-6, 1e-7, 3e-8, 1e-8, 1e-8, 1e-8)

@@ -1,0 +1,93 @@
+"""Say why a branch ended, claiming no more than its waves show."""
+
+import numpy as np
+
+from stvlib.datasets import RESOLVED_TAIL
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import cosine
+from stvlib.waves.branches.creep import inner_front
+from stvlib.waves.branches.tracer import Tracer
+from stvlib.waves.datasets.states import ROUND_OFF_FIX, round_off
+from stvlib.waves.discrete.boundary import MODES, SPEED
+
+_ENDS = {
+    "terminal": "where f'(u) reaches the speed and the wave stops being smooth",
+    "joined": "on a wave that repeats within the wavelength; stvlib.switch_branch goes on from it",
+    "zero_height": "on a constant",
+    "closed": "where it began",
+}
+
+
+def where(tracer: Tracer) -> str:
+    last = tracer.rows[-1]
+    return f"height {last.extrema.height:.7g}, speed {last.point.state[SPEED]:.7g}"
+
+
+def early_stop_advice(tracer: Tracer) -> str:
+    if tracer.stop_reason == "stalled":
+        return f"The branch stalled at {where(tracer)}: {tracer.creep or _stall(tracer)}"
+    if tracer.stop_reason == "max_steps":
+        return f"The branch reached max_steps at {where(tracer)}. Raise it, or set max_height."
+    return ""
+
+
+def _stall(tracer: Tracer) -> str:
+    """What stopped the steps, as far as the last wave shows it, and what to try."""
+    problem, last = tracer.problem, tracer.rows[-1]
+    state = last.point.state
+    if round_off(problem, state) > 1e-6:
+        return f"round-off in the speed hides the dispersion of waves this low. {ROUND_OFF_FIX}"
+    if front := inner_front(problem, state, last.extrema):
+        return front
+    if (tail := cosine.tail(state[MODES])) > RESOLVED_TAIL:
+        return f"n = {problem.n} does not resolve the wave (tail {tail:.1e}). Raise n."
+    if resonance := _resonance(tracer):
+        return f"{tracer.failure}. {resonance}Take a lower wave, or a shorter wavelength."
+    return f"{tracer.failure}. Try a smaller max_step or another boundary condition."
+
+
+def _resonance(tracer: Tracer) -> str:
+    """A sentence on the short linear waves that keep pace with the last wave, if any do."""
+    problem, state = tracer.problem, tracer.rows[-1].point.state
+    slope = np.median(problem.equation.flux_derivative(cosine.to_values(state[MODES])))
+    detuning = problem.symbol[2:] + slope - state[SPEED]
+    if not len(modes := 2 + np.flatnonzero(detuning[:-1] * detuning[1:] < 0)):
+        return ""
+    return (
+        f"The wave resonates with ripples near k = {problem.wavenumber * modes[-1]:.3g}, mode "
+        f"{modes[-1]}, whose branches it meets one after another. "
+    )
+
+
+def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
+    """The error for a search that met its target only `passes` times."""
+    reason, place = tracer.stop_reason, where(tracer)
+    if reason in _ENDS:
+        ending = f"The branch ended ({reason}) at {place}, {_ENDS[reason]}."
+        if (tail := cosine.tail(tracer.rows[-1].point.state[MODES])) > RESOLVED_TAIL:
+            ending += (
+                f" On n = {tracer.problem.n} that wave has a tail of {tail:.0e}, so the end is "
+                "approximate; a larger n places it better."
+            )
+    elif reason == "stalled":
+        ending = f"{early_stop_advice(tracer)} The wave may exist beyond that point."
+    elif reason == "strongly_nonlinear":
+        ending = (
+            f"The search gave up ({reason}) at {place}, as the branch no longer nears it. "
+            "stvlib.compute_branch with a larger max_height goes further."
+        )
+    else:
+        ending = (
+            f"The search gave up ({reason}) at {place}, on n = {tracer.problem.n}, so the wave may "
+            f"exist all the same. {_resonance(tracer)}Give a guess, or use "
+            "stvlib.compute_branch with more max_steps."
+        )
+    speeds = [row.point.state[SPEED] for row in tracer.rows]
+    highest = max(row.extrema.height for row in tracer.rows)
+    opening = f"No wave of {wanted} was found."
+    if passes:
+        opening = f"Only {passes} of {tracer.plan.occurrence} waves of {wanted} were found."
+    return ConvergenceError(
+        f"{opening} {ending} The waves on the way have speeds from {min(speeds):.7g} to "
+        f"{max(speeds):.7g} and heights up to {highest:.7g}."
+    )

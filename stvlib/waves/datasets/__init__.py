@@ -1,0 +1,1 @@
+"""Solved states as datasets, and back."""

@@ -1,0 +1,195 @@
+"""Turn solved states into branch and wave datasets, and back."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib import datasets
+from stvlib.datasets import RESOLVED_TAIL
+from stvlib.equations.equation import Equation, from_attributes, is_singular, to_attributes
+from stvlib.errors import InputError, ResolutionWarning, warn
+from stvlib.numerics import Array, cosine
+from stvlib.waves.discrete.boundary import (
+    CONSTANT,
+    MEAN,
+    MODES,
+    SPEED,
+    Const,
+    Mean,
+    Minimum,
+    boundary_from_attributes,
+    read_boundary,
+)
+from stvlib.waves.discrete.problem import SteadyProblem
+
+ROUND_OFF_FIX = "Subtract the symbol's value at k = 0 from its formula, or shorten the wavelength."
+
+
+def batches(count: int, n: int) -> list[slice]:
+    """Rows of n values, a few at a time: temporary arrays then stay in the cache."""
+    size = max(1, 8192 // n)
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def branch_dataset(
+    problem: SteadyProblem,
+    states: Array,
+    heights: Sequence[float],
+    events: Sequence[str],
+    multiples: Sequence[int],
+    settings: Mapping[str, Any],
+) -> xr.Dataset:
+    coefficients, speeds = states[:, MODES], states[:, SPEED]
+    profiles, (residuals, tails) = np.empty_like(coefficients), np.empty((2, len(states)))
+    for rows in batches(len(states), problem.n):
+        profiles[rows] = cosine.to_values(coefficients[rows])
+        residual = cosine.to_values((problem.symbol - speeds[rows, None]) * coefficients[rows])
+        residual += problem.equation.flux(profiles[rows]) - states[rows, CONSTANT, None]
+        residuals[rows] = np.abs(residual).max(axis=1)
+        tails[rows] = cosine.tails(coefficients[rows])
+    norms = np.sqrt(problem.wavelength / problem.n * np.einsum("ij,ij->i", profiles, profiles))
+    by_step = {
+        "speed": (speeds, "wave speed c"),
+        "height": (np.array(heights), "height, max - min of the interpolant"),
+        "integration_constant": (states[:, CONSTANT], "integration constant B"),
+        "mean": (states[:, MEAN], "mean of the profile"),
+        "l2_norm": (norms, "L2 norm over one wavelength"),
+        "residual": (residuals, "largest residual of the steady equation at the nodes"),
+        "tail": (tails, "largest of the top quarter of cosine coefficients, relative"),
+        "resolved": (
+            (tails <= RESOLVED_TAIL) & (np.array(events) != "terminal"),
+            f"whether the wave is smooth and its tail at most {RESOLVED_TAIL:g}",
+        ),
+        "event": (np.array(events, dtype=str), "event located at this step"),
+        "period_multiple": (
+            np.array(multiples, dtype=np.int32),
+            "at a branch point, the other branch's wavelength over this one's",
+        ),
+    }
+    return datasets.build(
+        "branch",
+        {"profile": (("step", "x"), profiles, "wave profile on half a wavelength")}
+        | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()},
+        {"x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")},
+        to_attributes(problem.equation)
+        | {"wavelength": problem.wavelength, "n": problem.n}
+        | {"boundary": problem.boundary.name, "level": problem.boundary.level}
+        | dict(settings),
+    )
+
+
+def wave_dataset(
+    problem: SteadyProblem, state: Array, event: str = "", **settings: Any
+) -> xr.Dataset:
+    height = problem.extrema(state).height
+    branch = branch_dataset(problem, state[None], [height], [event], [0], settings)
+    return branch.isel(step=0).assign_attrs(kind="wave")
+
+
+def warn_if_unresolved(dataset: xr.Dataset) -> None:
+    variables = dataset.variables
+    unresolved = ~np.atleast_1d(variables["resolved"].values)
+    if not unresolved.any():
+        return
+    height = np.atleast_1d(variables["height"].values)[unresolved][0]
+    which = "The wave is"
+    if "step" in dataset.dims:
+        which = (
+            f"{unresolved.sum()} of {len(unresolved)} waves, the first of height {height:.6g}, are"
+        )
+    fix = "Raise n."
+    if "terminal" in np.atleast_1d(variables["event"].values):
+        fix = "No grid resolves the terminal wave, but a larger n resolves waves nearer to it."
+    warn(
+        f"{which} under-resolved on n = {dataset.sizes['x']} (tail up to "
+        f"{variables['tail'].values.max():.1e}; see the variable 'resolved'). {fix}",
+        ResolutionWarning,
+    )
+
+
+def round_off(problem: SteadyProblem, state: Array) -> float:
+    """The relative error in a wave's shape that comes from rounding the symbol and the speed."""
+    slopes = problem.equation.flux_derivative(cosine.to_values(state[MODES]))
+    balance = np.ptp(problem.symbol[1:4]) + np.ptp(slopes)
+    return float(np.spacing(abs(state[SPEED])) / balance) if balance else np.inf
+
+
+def warn_if_rounded(problem: SteadyProblem, state: Array) -> None:
+    if (error := round_off(problem, state)) > 1e-6:
+        warn(
+            f"The wave's dispersion is so small beside its speed that round-off spoils its shape "
+            f"by about {error:.0e}. {ROUND_OFF_FIX}",
+            ResolutionWarning,
+        )
+
+
+def warn_if_no_trough(dataset: xr.Dataset) -> None:
+    """The boundary "minimum" fixes phi at half a wavelength, which other troughs may undercut."""
+    if dataset.attrs["boundary"] != Minimum.name:
+        return
+    variables, level = dataset.variables, dataset.attrs["level"]
+    heights = np.atleast_1d(variables["height"].values)
+    lowest = np.atleast_2d(variables["profile"].values).min(axis=1)
+    # A coarse grid's own ripples undercut it too, and have their own warning.
+    margin = 1e-6 + 10 * np.atleast_1d(variables["tail"].values)
+    undercut = np.flatnonzero(level - lowest > margin * heights + 1e-13 * abs(level))
+    if len(undercut):
+        i = undercut[lowest[undercut].argmin()]
+        profile = np.atleast_2d(variables["profile"].values)[i]
+        bottom = cosine.extrema(cosine.to_coefficients(profile)).bottom
+        which = "the wave falls"
+        if "step" in dataset.dims:
+            which = f"{len(undercut)} waves, from height {heights[undercut[0]]:.6g}, fall"
+        warn(
+            f"The boundary 'minimum' holds phi at half a wavelength at {level:g}, but that is not "
+            f"the trough: {which} as low as {bottom:.3g}. Use 'mean' or 'const' if that matters.",
+            UserWarning,
+        )
+
+
+def state_of(wave: xr.Dataset) -> Array:
+    scalars = [float(wave.speed), float(wave.integration_constant)]
+    return np.concatenate([scalars, cosine.to_coefficients(wave.profile.values)])
+
+
+def restore(
+    wave: xr.Dataset,
+    equation: Equation | None = None,
+    boundary: object = None,
+    *,
+    needs_boundary: bool = True,
+) -> tuple[SteadyProblem, Array]:
+    """The problem that `wave` solves, and its state. Refuses a wave that does not solve it."""
+    wave = datasets.require_wave(wave)
+    if missing := {"symbol", "flux", "parameters", "wavelength", "boundary"} - set(wave.attrs):
+        raise InputError(
+            f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
+            "Select it from the branch with isel, which keeps them."
+        )
+    state, equation = state_of(wave), equation or from_attributes(wave.attrs)
+    if not needs_boundary:
+        boundary = Mean() if is_singular(equation) else Const(state[CONSTANT])
+    problem = SteadyProblem(
+        equation,
+        wave.attrs["wavelength"],
+        boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
+        wave.sizes["x"],
+    )
+    # A flat wave has no size for its residual to be relative to.
+    if np.ptp(wave.profile.values) and not (error := problem.error(state)) < 1e-8:
+        raise InputError(
+            f"The wave does not solve its equation and boundary condition (relative residual "
+            f"{error:.1e}). It, or a function in its equation, has changed: compute it again."
+        )
+    return problem, state
+
+
+def provenance(waves: xr.Dataset) -> dict[str, Any]:
+    """The attributes that tell which wave or branch an analysis is of."""
+    names = ("symbol", "flux", "parameters", "wavelength", "boundary", "level", "n")
+    attributes = {name: waves.attrs.get(name) for name in names}
+    if "step" not in waves.dims:
+        attributes |= {"wave_speed": float(waves.speed), "wave_height": float(waves.height)}
+    return attributes

@@ -1,0 +1,199 @@
+"""The steady equation -c phi + f(phi) + L phi = B, collocated at the cosine nodes.
+
+The unknowns are coefficients, so the symbol acts exactly and does not amplify round-off.
+The equations are, in order: closing condition, boundary condition, one for each mode.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.linalg.blas import dasum
+
+from stvlib import limits
+from stvlib.equations.equation import (
+    Equation,
+    check_equation,
+    dispersion_scale,
+    is_singular,
+    leading_coefficient,
+    short_wave_speed,
+    symbol_on_modes,
+)
+from stvlib.errors import InputError
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.metric import Metric
+from stvlib.numerics.work import Work
+from stvlib.waves.discrete.boundary import (
+    CONSTANT,
+    MEAN,
+    MODES,
+    SPEED,
+    Boundary,
+    BoundaryEquation,
+    Mean,
+)
+from stvlib.waves.discrete.jacobian import DenseJacobian, KrylovJacobian, Linearisation
+
+# The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
+DENSE_BOUNDED, DENSE_GROWING = 128, 256
+_RISE_WEIGHT = 0.9
+SPREAD_PER_HEIGHT = 0.35  # the rms of a sinusoid of height 1
+
+
+def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
+    if is_singular(equation) and boundary != Mean():
+        raise InputError(
+            "The symbol has no finite real limit as k -> 0, so it acts only on waves of zero "
+            "mean. Set boundary to 'mean', with level 0."
+        )
+    return boundary
+
+
+def _slowest_dispersion(equation: Equation, wavenumber: float, symbol: Array) -> float:
+    """The dispersion between the longest waves on which round-off does not hide it."""
+    speeds, stride = symbol, 1
+    while max(first := speeds[1:4].tolist()) - min(first) <= 1e-12 * abs(first[0]):
+        if (stride := 2 * stride) > limits.MAX_NODES:
+            return dispersion_scale(symbol)
+        speeds = symbol_on_modes(equation, stride * wavenumber * np.arange(4))
+    return dispersion_scale(speeds)
+
+
+class SteadyProblem:
+    def __init__(self, equation: Equation, wavelength: float, boundary: Boundary, n: int) -> None:
+        self.equation = check_equation(equation)
+        self.wavelength = limits.positive("wavelength", wavelength)
+        self.boundary, self.n = check_boundary(equation, boundary), n
+        self.wavenumber = 2 * np.pi / self.wavelength
+        self.symbol = symbol_on_modes(equation, self.wavenumber * np.arange(n))
+        self.short_wave_speed = short_wave_speed(equation)
+        self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
+        self._rise = np.zeros(n + MEAN)
+        self._rise[MEAN + 1 :: 2] = 4.0
+        self.work = Work()
+        self._values: tuple[Array, Array] | None = None
+        self._slopes: tuple[Array, Array] | None = None
+        self._extrema: tuple[Array, cosine.Extrema] | None = None
+
+        # Dispersion between the first harmonics sets the unit of speed. The unit of
+        # amplitude is the one at which the nonlinearity is as strong.
+        self.speed_scale = _slowest_dispersion(equation, self.wavenumber, self.symbol)
+        ratio = self.speed_scale / abs(leading_coefficient(equation))
+        self.amplitude_scale = float(ratio ** (1 / (equation.degree - 1)))
+
+    def on_grid(self, n: int) -> "SteadyProblem":
+        if n == self.n:
+            return self
+        other = SteadyProblem(self.equation, self.wavelength, self.boundary, n)
+        other.amplitude_scale, other.work = self.amplitude_scale, self.work
+        return other
+
+    def extrema(self, state: Array) -> cosine.Extrema:
+        """The last answer is kept, as several conditions ask about the same state."""
+        if self._extrema is None or self._extrema[0] is not state:
+            self._extrema = state, cosine.extrema(state[MODES])
+        return self._extrema[1]
+
+    def residual(self, state: Array) -> Array:
+        coefficients = state[MODES]
+        residual = np.empty_like(state)
+        flux = cosine.to_coefficients(self.equation.flux(self._profile(state)))
+        np.add(flux, (self.symbol - state[SPEED]) * coefficients, out=residual[MODES])
+        residual[0], residual[1] = 0.0, self.boundary_equation.value(state)
+        residual[MEAN] -= state[CONSTANT]
+        return residual
+
+    def _profile(self, state: Array) -> Array:
+        """The last answer is kept for the Jacobian, which follows a residual."""
+        if self._values is None or self._values[0] is not state:
+            self._values = state, cosine.to_values(state[MODES])
+        return self._values[1]
+
+    def _slope(self, state: Array) -> Array:
+        """f'(phi) at the nodes, which the weights and the Jacobian both need."""
+        if self._slopes is None or self._slopes[0] is not state:
+            self._slopes = state, self.equation.flux_derivative(self._profile(state))
+        return self._slopes[1]
+
+    def _amplitude(self, state: Array) -> float:
+        """The wave's size. The mean counts a little, since its round-off spoils every mode."""
+        spread = math.sqrt(cosine.variance(state[MODES]))
+        return spread + 0.02 * abs(float(state[MEAN])) + 1e-30 * self.amplitude_scale
+
+    def _floor(self, speed: Any, steepest: Any) -> Any:
+        """The size of the operator on a mode that travels at the wave's own speed."""
+        return self.speed_scale + 0.02 * abs(speed) + 0.5 * steepest
+
+    def _boundary_row(self, state: Array) -> Array:
+        return self.boundary_equation.gradient(
+            state, lambda: (self.speed_scale + abs(state[SPEED]), self._amplitude(state))
+        )
+
+    def weights(self, state: Array) -> Array:
+        """Each equation is measured against the size of its own terms."""
+        speed, constant, _ = state[: MEAN + 1].tolist()
+        amplitude, profile = self._amplitude(state), self._profile(state)
+        steepest = cosine.largest(self._slope(state))
+        floor = self._floor(speed, steepest)
+        weights = np.empty_like(state)
+        np.divide(1 / amplitude, np.abs(self.symbol - speed) + floor, out=weights[MODES])
+        row = self._boundary_row(state)
+        per_speed, per_constant = map(abs, row[:MEAN].tolist())
+        boundary = (
+            per_speed * (self.speed_scale + abs(speed))
+            + per_constant * (1 / float(weights[MEAN]) + abs(constant))
+            + cosine.largest(row[MODES]) * (amplitude + abs(profile.item(0) - profile.item(-1)))
+        )
+        weights[0], weights[1] = 1.0, 1 / boundary
+        return weights
+
+    def linearisation(self, state: Array, closing_row: Array, weights: Array) -> Linearisation:
+        return Linearisation(
+            rows=np.array([closing_row, self._boundary_row(state)]),
+            coefficients=state[MODES],
+            diagonal=self.symbol - state[SPEED],
+            slope=self._slope(state),
+            weights=weights,
+        )
+
+    def jacobian(
+        self, state: Array, closing_row: Array, weights: Array
+    ) -> DenseJacobian | KrylovJacobian:
+        linear, limit = self.linearisation(state, closing_row, weights), self.short_wave_speed
+        if self.n <= (DENSE_GROWING if limit is None else DENSE_BOUNDED):
+            self.work.factorisation(self.n)
+            return DenseJacobian(linear)
+        return KrylovJacobian(linear, None if limit is None else limit - state[SPEED], self.work)
+
+    def metric(self, state: Array) -> Metric:
+        """Steps are absolute for weakly nonlinear waves and relative for strong ones.
+
+        The rise from x = wavelength/2 to 0 counts too: a sharpening crest has little area.
+        """
+        spread = math.sqrt(cosine.variance(state[MODES]))
+        # Ripples can bring the rise to zero on a high wave, which the modes' sum then measures.
+        height = max(abs(float(self._rise.dot(state))), 2 * dasum(state[MEAN + 1 :]))
+        size = math.hypot(self.amplitude_scale, SPREAD_PER_HEIGHT * height)
+        per_mode = math.sqrt(2) / math.hypot(self.amplitude_scale, spread)
+        scales = np.empty_like(state)
+        scales.fill(per_mode)
+        scales[SPEED] = 1 / math.hypot(self.speed_scale, state.item(SPEED) - self.symbol.item(1))
+        scales[CONSTANT] = 0.0  # B follows from the rest
+        # The level under a narrow pulse moves as far as its crest does, whatever the rms.
+        scales[MEAN] = min(per_mode, math.sqrt(2) / size)
+        return Metric(scales, self._rise * (_RISE_WEIGHT / size))
+
+    def error(self, state: Array) -> float:
+        """The relative residual that Newton's method judges."""
+        return float(np.linalg.norm(self.residual(state) * self.weights(state)))
+
+    def errors(self, states: Array) -> Array:
+        """`error` for many states at once, less the boundary condition, which padding keeps."""
+        coefficients, speeds = states[:, MODES], states[:, [SPEED]]
+        profiles, diagonal = cosine.to_values(coefficients), self.symbol - speeds
+        residuals = cosine.to_coefficients(self.equation.flux(profiles)) + diagonal * coefficients
+        residuals[:, 0] -= states[:, CONSTANT]
+        steepest = np.abs(self.equation.flux_derivative(profiles)).max(axis=1, keepdims=True)
+        residuals /= np.abs(diagonal) + self._floor(speeds, steepest)
+        return np.linalg.norm(residuals, axis=1) / [self._amplitude(state) for state in states]

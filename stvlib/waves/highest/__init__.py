@@ -1,0 +1,1 @@
+"""The highest wave, and the law of its crest."""

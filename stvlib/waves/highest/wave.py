@@ -1,0 +1,215 @@
+"""The highest wave: the end of a branch, where f'(crest) = c and the crest turns singular."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib import limits
+from stvlib.equations.equation import Equation
+from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.newton import newton
+from stvlib.progress import progress
+from stvlib.waves.branches import branch, grids
+from stvlib.waves.branches.wave import search
+from stvlib.waves.datasets.states import wave_dataset
+from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, Mean, UserBoundary
+from stvlib.waves.discrete.conditions import Terminal
+from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.highest import crest, graded
+
+_LEVELS_COMPARED = 4
+_COARSEST = 128  # nodes for each width of the wave
+_CREST_NODES = 16  # these follow the grid's scale, and the others the wave's
+_ROUND_OFF = 5e-12  # of the graded mesh's limits, for a corner; a sharper crest has more
+_TITLES = {
+    "speed": "speed",
+    "height": "height",
+    "crest_exponent": "exponent p of |phi - crest| ~ C |x|^p",
+    "crest_constant": "constant C of |phi - crest| ~ C |x|^p",
+    "crest_log_power": "power of log(1/|x|) that multiplies C |x|^p",
+    "decay_exponent": "exponent s of the cosine coefficients' decay l^-s",
+    "nodal_ratio": "speed over the value at the node nearest to the crest",
+}
+
+
+def highest_wave(
+    equation: Equation,
+    wavelength: float,
+    n: int = 2**16,
+    boundary: Any = "const",
+    *,
+    level: float = 0.0,
+) -> xr.Dataset:
+    """The wave with f'(crest) = c, found on a coarse grid and refined by doubling up to `n`.
+
+    Besides the variables of a wave it has `limit_speed` and `limit_height`, the values as
+    n -> infinity; the crest's law, as `crest_exponent`, `crest_constant`, `crest_log_power` and
+    `decay_exponent`; an `_error` for each number, `speed` and `height` included; and the grids'
+    own values `_by_level`, on the grids `level_n`. What could not be measured is NaN.
+    """
+    n = limits.whole("n", n, limits.MIN_NODES, limits.MAX_NODES)
+    problem = branch.coarse_problem(equation, wavelength, boundary, level, n)
+    if problem.short_wave_speed is None:
+        raise InputError(
+            "This equation has no highest wave: its symbol grows, which keeps every bounded "
+            "wave smooth. Use compute_branch with a max_height."
+        )
+    width = max(1, grids.auto_limit(problem) // 4096)
+    doublings = max(0, math.floor(math.log2(n / (_COARSEST * width))))
+    sizes = [math.ceil(n / 2**j) for j in range(doublings, -1, -1)]
+    problem, state, position = first = terminal_wave(problem, sizes[0])
+    levels = []
+    with progress("Highest wave", total=n) as report:
+        for size in sizes:
+            try:
+                problem, state = _finer(problem, state, position, size)
+            except ConvergenceError as error:
+                raise ConvergenceError(
+                    f"The highest wave was lost on n = {size}: {error}. Try a smaller n."
+                ) from None
+            levels.append(_measure(problem, state, position, width))
+            report(size)
+    wave = wave_dataset(problem, state, "terminal", stop_reason="terminal")
+    values = _from_grids(levels)
+    try:
+        if n < _COARSEST * width:
+            coarse = branch.coarse_problem(equation, wavelength, boundary, level, None)
+            first = terminal_wave(coarse, _COARSEST * width)
+        values |= _from_graded_mesh(*first, wave, values["speed_error"])
+    except ConvergenceError as error:
+        warn(
+            f"The crest could not be followed below the grid's scale: {error}. Its exponent and "
+            "constant are rough fits of unknown error, and there are no limit_ values.",
+            ResolutionWarning,
+        )
+    variables: dict[str, Any] = {
+        name: ((), value, {"long_name": _title(name)}) for name, value in values.items()
+    }
+    for name in levels[0]:
+        title = {"long_name": f"{_TITLES[name]}, on each grid"}
+        variables[f"{name}_by_level"] = ("level_n", [level[name] for level in levels], title)
+    return wave.assign(variables).assign_coords(
+        level_n=("level_n", np.array(sizes, dtype=np.int32), {"long_name": "cosine nodes"})
+    )
+
+
+def _title(name: str) -> str:
+    if name.endswith("_error"):
+        return f"error estimate of the {_title(name.removesuffix('_error'))}"
+    if name.startswith("limit_"):
+        return f"{_TITLES[name.removeprefix('limit_')]} as n -> infinity"
+    return _TITLES[name]
+
+
+def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array, float | None]:
+    """The branch's end on n nodes, and its singular point if that is at 0 or at pi."""
+    tracer = search(problem, n, None, None)
+    if tracer.stop_reason != "terminal":
+        raise ConvergenceError(
+            f"No highest wave was found: the branch ended ({tracer.stop_reason}) at "
+            f"{branch.where(tracer)}, before f'(crest) reached the speed. "
+            + branch.early_stop_advice(tracer)
+        )
+    problem, state = tracer.problem, tracer.rows[-1].point.state
+    position = Terminal(problem).critical_point(state)[2]
+    fixed = position if position in (0, np.pi) else None
+    return *grids.move(problem, state, n, lambda p: Terminal(p, fixed), polish=False), fixed
+
+
+def _sharpened(state: Array, position: float, n: int) -> Array:
+    """A guess on n nodes. Spectral padding would ring, and put nodes beyond the crest's value.
+
+    The first nodes of every grid see the same picture, but for its scale.
+    """
+    old, twin = cosine.to_values(state[MODES]), graded.has_twin(state)
+    new = np.interp(cosine.nodes(n, 1), cosine.nodes(len(old), 1), old)
+    for end in (0, np.pi) if twin else (position,):
+        top = cosine.evaluation_row(len(old), end) @ state[MODES]
+        drops, near = top - old[:: -1 if end else 1][: _CREST_NODES + 1], new[:: -1 if end else 1]
+        near[: _CREST_NODES + 1] = top - drops * (top - near[_CREST_NODES]) / drops[-1]
+    return np.concatenate([state[:MEAN], cosine.to_coefficients(new)])
+
+
+def _finer(
+    problem: SteadyProblem, state: Array, position: float | None, n: int, splits: int = 4
+) -> tuple[SteadyProblem, Array]:
+    """The terminal wave on n nodes, by way of grids in between if it must be."""
+    if position is None or n == problem.n:
+        return grids.move(problem, state, n, lambda p: Terminal(p, position), polish=False)
+    finer = problem.on_grid(n)
+    try:
+        guess = _sharpened(state, position, n)
+        found = newton(finer, Terminal(finer, position), guess, max_iterations=20)[0]
+        slopes = problem.equation.flux_derivative(cosine.to_values(found[MODES]))
+        if np.ptp(np.sign(slopes + problem.short_wave_speed - found[SPEED])):
+            raise ConvergenceError("some nodes lie past the terminal point")
+    except ConvergenceError:
+        if not splits:
+            raise
+        problem, state = _finer(problem, state, position, math.isqrt(n * problem.n), splits - 1)
+        return _finer(problem, state, position, n, splits - 1)
+    return finer, found
+
+
+def _measure(
+    problem: SteadyProblem, state: Array, position: float | None, width: int
+) -> dict[str, float]:
+    profile = cosine.to_values(state[MODES])[:: -1 if position else 1]
+    values = {"speed": state[SPEED], "height": problem.extrema(state).height}
+    values |= dict.fromkeys((*crest.Singularity._fields, "nodal_ratio"), math.nan)
+    if position is not None:
+        values["nodal_ratio"] = state[SPEED] / profile[0]
+        if problem.n >= 1024 * width:
+            values |= crest.measure(profile, state[MODES], problem.wavelength, width)._asdict()
+    return values
+
+
+def _from_grids(levels: list[dict[str, float]]) -> dict[str, float]:
+    """What the grids alone can tell. Their fits of the crest may all err alike."""
+    values = {"crest_log_power": math.nan}
+    for name in crest.Singularity._fields:
+        values |= {name: levels[-1][name], f"{name}_error": math.nan}
+    for name in ("speed", "height"):
+        # The values oscillate as n doubles. Their range is an error only if they settle.
+        last = np.array([level[name] for level in levels[-_LEVELS_COMPARED:]])
+        changes = np.abs(np.diff(last))
+        settling = len(last) == _LEVELS_COMPARED and changes[-1] <= 0.7 * changes.max()
+        values[f"{name}_error"] = 2 * float(np.ptp(last)) if settling else math.nan
+    return values
+
+
+def _from_graded_mesh(
+    problem: SteadyProblem,
+    state: Array,
+    position: float | None,
+    wave: xr.Dataset,
+    speed_range: float,
+) -> dict[str, float]:
+    """The crest's law, the limits, and by them the errors of the grid's `wave`."""
+    if position is None:
+        raise ConvergenceError("it is neither at x = 0 nor at half a wavelength")
+    # A user's condition is defined on the nodes, so the mean that it led to stands in for it.
+    on_nodes = isinstance(problem.boundary, UserBoundary)
+    boundary = Mean(float(wave["mean"])) if on_nodes else problem.boundary
+    coarse, fine = graded.solve(problem, state, boundary, bool(position))
+    law = crest.law(coarse, fine, problem.wavenumber)
+    values = {f"crest_{name}": float(value) for name, value in law._asdict().items()}
+    # The coefficients of |x|^p fall like l^-(1 + p).
+    values |= {"decay_exponent": 1 + law.exponent, "decay_exponent_error": law.exponent_error}
+    speed, other = (graded.speed(problem, found.top) for found in (fine, coarse))
+    speed_scale = abs(speed - graded.speed(problem, fine.top - fine.sign * fine.height / 2))
+    if on_nodes:
+        values["crest_constant_error"] += law.constant * speed_range / speed_scale
+        return values
+    # Either number can agree on two meshes by chance, so both count in each error.
+    change = abs(speed - other) / speed_scale + abs(1 - coarse.height / fine.height)
+    for name, value, scale in (("speed", speed, speed_scale), ("height", fine.height, fine.height)):
+        error = (2 * change + _ROUND_OFF / law.exponent) * scale + 1e-14 * abs(value)
+        values |= {f"limit_{name}": value, f"limit_{name}_error": error}
+        values[f"{name}_error"] = 2 * abs(float(wave[name]) - value) + error
+    values["limit_crest_constant"] = law.constant
+    values["limit_crest_constant_error"] = law.constant_error
+    return values

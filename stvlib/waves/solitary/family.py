@@ -1,0 +1,153 @@
+"""Follow the family of solitary waves to a speed or a height, on a domain and grid that adapt."""
+
+import math
+
+import numpy as np
+
+from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array, cosine
+from stvlib.numerics.newton import Hyperplane, newton
+from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
+from stvlib.waves.solitary.pulse import (
+    FEWEST_NODES,
+    MAX_NODES,
+    FamilyEndsError,
+    Goal,
+    Pulse,
+    on_grid,
+    on_period,
+    padded,
+)
+
+_LONGEST_STEP, _SHORTEST_STEP = 0.3, 1e-5  # relative changes of the profile's rms
+_MAX_STEPS = 300
+_TAIL = 1e-7  # of the coefficients on the way, which is enough to keep to the family
+_NEGLIGIBLE = 1e-13  # a tail on half the grid, at which that will do
+_OUTSKIRTS = 1e-3  # of the height, in the outer half of the domain
+
+
+def _normal(direction: Array, state: Array) -> Array:
+    """The row that measures a change along `direction`, relative to the profile's rms."""
+    row = np.zeros_like(state)
+    row[MODES] = direction[MODES] * cosine.evaluation_row(len(state) - MEAN, 0)
+    return row / (_rms(direction) * _rms(state))
+
+
+def _rms(state: Array) -> float:
+    return math.sqrt(state[MEAN] ** 2 + cosine.variance(state[MODES]))
+
+
+def _is_cramped(pulse: Pulse) -> bool:
+    """Whether the outer half of the domain holds more than small and linear tails."""
+    problem, state = pulse
+    profile = cosine.to_values(state[MODES])
+    outer = profile[problem.n // 2 :]
+    if cosine.largest(outer) > _OUTSKIRTS * cosine.largest(profile):
+        return True
+    steepest = cosine.largest(problem.equation.flux_derivative(outer))
+    return steepest > 10 * _OUTSKIRTS * abs(state[SPEED] - problem.symbol[:2]).max()
+
+
+def _fitted(pulse: Pulse, direction: Array) -> tuple[Pulse, Array]:
+    """The pulse on the grid and domain that it needs, while the nodes last, and its tangent."""
+    n = pulse.problem.n
+    while n > FEWEST_NODES and cosine.tail(pulse.state[MODES][: n // 2]) < _NEGLIGIBLE:
+        n //= 2
+    pulse = Pulse(pulse.problem.on_grid(n), pulse.state[: n + MEAN])
+    direction = direction[: n + MEAN]
+    while 2 * (n := pulse.problem.n) <= MAX_NODES:
+        if cosine.tail(pulse.state[MODES]) > _TAIL:
+            guess = Pulse(pulse.problem.on_grid(2 * n), cosine.resized(pulse.state, 2 * n + MEAN))
+            direction = cosine.resized(direction, 2 * n + MEAN)
+        elif 4 * n <= MAX_NODES and _is_cramped(pulse):
+            guess, direction = on_period(pulse, 2), padded(direction, 2 * n)
+        else:
+            break
+        plane = Hyperplane(_normal(direction, guess.state))
+        pulse = Pulse(guess.problem, newton(guess.problem, plane, guess.state)[0])
+    return pulse, pulse.tangent(_normal(direction, pulse.state))
+
+
+def _step(pulse: Pulse, tangent: Array, length: float) -> tuple[Pulse, Array]:
+    guess = pulse.state + length * tangent
+    plane = Hyperplane(_normal(tangent, pulse.state))
+    found = Pulse(pulse.problem, newton(pulse.problem, plane, guess, polish=True)[0])
+    if _rms(found.state - guess) > (0.5 * abs(length) + 1e-8) * _rms(guess):
+        raise ConvergenceError("a step left the family")
+    if found.smoothness < 0.4 * pulse.smoothness:
+        raise ConvergenceError("a step came too near to the highest wave")
+    if found.state[SPEED] * pulse.state[SPEED] <= 0:
+        raise ConvergenceError("a step entered the linear speeds")
+    return _fitted(found, tangent)
+
+
+class _Watch:
+    """What the family has done so far, and whether that shows it to end short of the goal."""
+
+    def __init__(self, pulse: Pulse, goal: Goal, frame: float) -> None:
+        self.goal, self.offset = goal, frame if goal.name == "speed" else 0.0
+        self.side, self.nearest = np.sign(goal.value - goal.of(pulse)), goal.of(pulse)
+        self._last, self._first_gap = pulse, abs(pulse.state[SPEED])
+        self._level_steps, self._per_smoothness = 0, 0.0
+        self._folds: list[float] = []
+
+    def _about(self, value: float) -> str:
+        """The digits that tell `value` from the goal."""
+        scale = min(abs(self.goal.value - value), abs(value)) or 1.0
+        rounded = round(value + self.offset, 1 - math.floor(math.log10(scale)))
+        return f"about {self.goal.name} {rounded:.12g}"
+
+    def see(self, pulse: Pulse, tangent: Array) -> None:
+        goal, last, self._last = self.goal, self._last, pulse
+        value, slope = goal.of(pulse), float(goal.gradient(pulse) @ tangent)
+        self.nearest = self.side * max(self.side * self.nearest, self.side * value)
+        short, gap = self.side * (goal.value - value), abs(pulse.state[SPEED])
+        self._level_steps = self._level_steps + 1 if abs(slope) < 1e-7 * short else 0
+        if self._level_steps > 2:
+            raise FamilyEndsError(f"as the waves grow they only tend to {self._about(value)}")
+        if self.side * slope * (-1) ** len(self._folds) < 0:
+            self._folds.append(value)
+            if len(self._folds) > 3 and short > 3 * np.ptp(self._folds):
+                raise FamilyEndsError(f"the waves fold to and fro at {self._about(self.nearest)}")
+        # No power of the gap, down to the 1/20th, could make up what is missing.
+        near_edge = gap < 1e-4 * self._first_gap
+        if near_edge and short * abs(tangent[SPEED]) > 20 * gap * abs(slope):
+            raise FamilyEndsError(f"the waves meet the linear speeds at {self._about(value)}")
+        if pulse.smoothness < min(last.smoothness, 0.5):
+            rate = (value - goal.of(last)) / (last.smoothness - pulse.smoothness)
+            self._per_smoothness = max(self._per_smoothness, abs(rate))
+            out_of_reach = short > 2 * self._per_smoothness * pulse.smoothness
+            if pulse.smoothness < 0.1 and short > 0 and (out_of_reach or self.side * slope < 0):
+                end = self.side * (value + rate * pulse.smoothness)
+                furthest = self._about(self.side * max(end, self.side * self.nearest))
+                raise FamilyEndsError(f"the waves reach {furthest}, and end in a highest wave")
+
+
+def follow(pulse: Pulse, goal: Goal, frame: float) -> Pulse:
+    """From `pulse` to the goal, by arclength steps that turn into Newton's as it comes near.
+
+    Speeds are relative to `frame`, the nearest linear speed.
+    """
+    pulse, tangent = _fitted(pulse, pulse.tangent(np.eye(1, len(pulse.state), SPEED)[0]))
+    watch, step, failure = _Watch(pulse, goal, frame), _LONGEST_STEP / 2, "the steps ran out"
+    tangent *= math.copysign(1, watch.side * (goal.gradient(pulse) @ tangent))
+    for _ in range(_MAX_STEPS):
+        miss, slope = goal.value - goal.of(pulse), float(goal.gradient(pulse) @ tangent)
+        if abs(miss) <= 1e-7 * abs(slope) + 1e-15 * abs(goal.value):
+            return on_grid(pulse, goal, pulse.problem.n)
+        if cosine.tail(pulse.state[MODES]) > 1e3 * _TAIL:
+            failure = f"they need more than {MAX_NODES} nodes"
+            break
+        receding = watch.side * slope <= 0 < watch.side * miss
+        length = step if receding else min(max(miss / slope, -step), step)
+        try:
+            pulse, tangent = _step(pulse, tangent, length)
+        except ConvergenceError as error:
+            step, failure = abs(length) / 2, str(error)
+            if step < _SHORTEST_STEP:
+                break
+            continue
+        watch.see(pulse, tangent)
+        step = min(1.5 * step, _LONGEST_STEP)
+    reached = f"{goal.name} {watch.nearest + watch.offset:.9g}"
+    raise ConvergenceError(f"the waves were followed to {reached}, where {failure}")
