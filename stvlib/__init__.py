@@ -20,13 +20,13 @@ from stvlib.errors import (
 if TYPE_CHECKING:
     from stvlib.analysis.decay import fit_decay
     from stvlib.analysis.spectra import spectrum
-    from stvlib.analysis.table import analyse
     from stvlib.dynamics.evolve import evolve
     from stvlib.equations.catalogue import equation
     from stvlib.equations.equation import Equation
     from stvlib.plots.branches import plot_branch, plot_wave
-    from stvlib.plots.named import plot
     from stvlib.storage import load, save
+    from stvlib.studies.analyse import analyse
+    from stvlib.studies.figures import plot
     from stvlib.waves.branches.branch import compute_branch
     from stvlib.waves.branches.switching import switch_branch
     from stvlib.waves.branches.wave import compute_wave, refine
@@ -39,13 +39,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "analysis.decay": ["fit_decay"],
     "analysis.spectra": ["spectrum"],
-    "analysis.table": ["analyse"],
     "dynamics.evolve": ["evolve"],
     "equations.catalogue": ["equation"],
     "equations.equation": ["Equation"],
     "plots.branches": ["plot_branch", "plot_wave"],
-    "plots.named": ["plot"],
     "storage": ["load", "save"],
+    "studies.analyse": ["analyse"],
+    "studies.figures": ["plot"],
     "waves.discrete.boundary": ["Const", "Mean", "Minimum"],
     "waves.branches.branch": ["compute_branch"],
     "waves.highest.wave": ["highest_wave"],

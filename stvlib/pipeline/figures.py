@@ -9,8 +9,9 @@ import xarray as xr
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from stvlib import files
-from stvlib.plots import collision, named, paper, style
+from stvlib.plots import collision, paper, style
 from stvlib.storage import load
+from stvlib.studies import figures as named
 
 _ONE_DATASET = named.ONE_DATASET | {
     "kdv_convergence": paper.kdv_convergence,

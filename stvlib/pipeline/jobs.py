@@ -27,8 +27,8 @@ def analyse(
     options: Settings,
     output: str,
 ) -> None:
-    from stvlib.analysis.table import compute
     from stvlib.equations.equation import to_attributes
+    from stvlib.studies.analyse import compute
 
     if inputs:
         source = stvlib.load(inputs[0])
