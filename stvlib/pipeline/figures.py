@@ -11,9 +11,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from stvlib import files
 from stvlib.plots import collision, paper, style
 from stvlib.storage import load
-from stvlib.studies import figures as named
+from stvlib.studies.figures import FIGURES
 
-_ONE_DATASET = named.ONE_DATASET | {
+_ONE_DATASET = {name: f.draw for name, f in FIGURES.items() if not f.of_list} | {
     "kdv_convergence": paper.kdv_convergence,
     "benjamin_dispersion": paper.benjamin_dispersion,
     "benjamin_profiles": paper.benjamin_profiles,
@@ -21,7 +21,7 @@ _ONE_DATASET = named.ONE_DATASET | {
     "collision_scan": collision.scan,
     "collision_growth": collision.growth,
 }
-_SEVERAL = named.SEVERAL | {
+_SEVERAL = {name: f.draw for name, f in FIGURES.items() if f.of_list} | {
     "whitham_waves": paper.whitham_waves,
     "benjamin_branches": paper.benjamin_branches,
     "collision_fixed_grid": collision.fixed_grid,

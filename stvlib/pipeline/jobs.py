@@ -28,14 +28,14 @@ def analyse(
     output: str,
 ) -> None:
     from stvlib.equations.equation import to_attributes
-    from stvlib.studies.analyse import compute
+    from stvlib.studies.analyses import ANALYSES
 
     if inputs:
         source = stvlib.load(inputs[0])
     else:
         place = {key: settings[key] for key in ("wavelength", "boundary", "level")}
         source = xr.Dataset(attrs=to_attributes(stvlib.Equation(**equation)) | place)
-    stvlib.save(compute(analysis, source, options), output)
+    stvlib.save(ANALYSES[analysis].run(source, options), output)
 
 
 def switch_branches(root: str, depth: int, folder: str) -> None:

@@ -4,6 +4,7 @@ import functools
 import hashlib
 from pathlib import Path
 
+from stvlib.studies.analyses import ANALYSES
 from stvlib.studies.study import Case, Study
 
 PACKAGE = Path(__file__).parents[1]
@@ -18,13 +19,20 @@ _SOURCES = {
         "storage.py",
         "pipeline/jobs.py",
     ],
-    "analysis": ["dynamics/**/*.py", "analysis/**/*.py"],
-    "plots": ["plots/**/*.py", "pipeline/figures.py"],
+    "analysis": ["dynamics/**/*.py", "analysis/**/*.py", "studies/analyses/*.py"],
+    "plots": [
+        "plots/**/*.py",
+        "pipeline/figures.py",
+        "studies/analyses/*.py",
+        "studies/figures.py",
+    ],
     "reports": [
         "analysis/events.py",
         "pipeline/digits.py",
         "pipeline/reports.py",
         "pipeline/captions.py",
+        "studies/analyses/*.py",
+        "studies/figures.py",
         "files.py",
     ],
     "experiments": ["paper/experiments.py", "paper/highest_solitary.py", "paper/collision.py"],
@@ -73,15 +81,17 @@ def figures(study: Study) -> dict[str, list[str]]:
     """The study's figures, as "folder/name", with the files that each is drawn from."""
     finest = [branch_file(case, study.resolutions[-1]) for case in study.cases]
     drawn = {"diagram": finest, "profiles": finest, "resolutions": branch_files(study)}
-    each = list(study.analyses)
     if study.is_sweep:
         drawn = {"sweep": finest}
-        if "sidebands" in each:
-            each.remove("sidebands")
-            drawn["stability_map"] = [analysis_file(case, "sidebands") for case in study.cases]
+    each: dict[str, str] = {}
+    for key in study.analyses:
+        declared = ANALYSES[key].figures
+        of_all = [name for name in declared if declared[name].of_list and study.is_sweep]
+        drawn |= {name: [analysis_file(case, key) for case in study.cases] for name in of_all}
+        each |= {name: key for name in declared if not (of_all or declared[name].of_list)}
     found = {f"{study.name}/{name}": inputs for name, inputs in drawn.items()}
     for case in study.cases:
-        found |= {f"{case.name}/{name}": [analysis_file(case, name)] for name in each}
+        found |= {f"{case.name}/{name}": [analysis_file(case, key)] for name, key in each.items()}
         if study.switch_depth:
             found[f"{case.name}/connected"] = [f"results/connected/{case.name}"]
     return found
@@ -95,4 +105,11 @@ def figure_files(figures: dict[str, list[str]]) -> list[str]:
 
 def targets(study: Study) -> list[str]:
     report = f"results/reports/{study.name}.md"
-    return [*branch_files(study), events_file(study), *figure_files(figures(study)), report]
+    results = [analysis_file(case, key) for case in study.cases for key in study.analyses]
+    return [
+        *branch_files(study),
+        *results,
+        events_file(study),
+        *figure_files(figures(study)),
+        report,
+    ]

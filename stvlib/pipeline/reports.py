@@ -11,6 +11,7 @@ from stvlib.analysis.events import events
 from stvlib.pipeline import digits
 from stvlib.pipeline.captions import CAPTIONS
 from stvlib.storage import load
+from stvlib.studies.analyses import ANALYSES
 
 _LEAST_TAIL = 1e-13  # below it, even the first digit is round-off
 
@@ -64,6 +65,14 @@ def _headline(result: xr.Dataset) -> str:
     return markdown_table(rows) if rows else ""
 
 
+def _findings(root: Path, file: str) -> list[str]:
+    if (analysis := ANALYSES.get(Path(file).parts[1])) is None:
+        return []
+    result = load(root / file)
+    parts = analysis.report(result) if analysis.report else [_headline(result)]
+    return [part if isinstance(part, str) else markdown_table(part) for part in parts if part]
+
+
 def write_report(
     name: str,
     settings: Mapping[str, object],
@@ -83,8 +92,9 @@ def write_report(
         parts.append(
             "Where `resolved` is no, the numbers depend on the grid: compare the resolutions."
         )
+    last = {inputs[0]: figure for figure, inputs in figures.items()}
     for figure, inputs in figures.items():
         parts += [f"## `{figure.partition('/')[2]}`", markdown_figure(figure, "../..")]
-        if len(inputs) == 1 and Path(inputs[0]).parts[1] not in ("branches", "connected"):
-            parts.append(_headline(load(Path(output).parents[2] / inputs[0])))  # a module's prefix
+        if len(inputs) == 1 and last[inputs[0]] == figure:
+            parts += _findings(Path(output).parents[2], inputs[0])  # under a module's prefix
     files.write_text(output, "\n\n".join(filter(None, parts)) + "\n")

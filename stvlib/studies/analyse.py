@@ -1,24 +1,23 @@
-"""Every analysis of a study, by its key. The pipeline's jobs and `stvlib.analyse` share it."""
+"""`stvlib.analyse`: every analysis of a study, from Python."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-import stvlib
 from stvlib import datasets, limits
-from stvlib.equations.equation import Equation, check_equation, from_attributes, to_attributes
+from stvlib.analysis.events import events
+from stvlib.equations.equation import Equation, check_equation, to_attributes
 from stvlib.errors import InputError
 from stvlib.studies import keys
-from stvlib.waves.discrete.boundary import boundary_from_attributes, read_boundary
+from stvlib.studies.analyses import ANALYSES
+from stvlib.studies.settings import option
+from stvlib.waves.discrete.boundary import read_boundary
 
-# What a study gives without a key under `keys.ANALYSES`.
+# What a study gives without a key in the table.
 _OTHERS = {
-    "events": keys.option(),
-    "connected": keys.option(switch_depth=(keys.STUDY["switch_depth"][0], 1)),
+    "events": option(),
+    "connected": option(switch_depth=(keys.STUDY["switch_depth"][0], 1)),
 }
-_OF_THE_EQUATION = ("highest_wave", "solitary")
 
 
 def analyse(
@@ -35,20 +34,19 @@ def analyse(
     Args:
         branch: a branch. "highest_wave" and "solitary" read only its equation, wavelength and
             boundary condition, so a wave will do.
-        analysis: "stability", "sidebands", "decay", "evolution", "growth", "interaction",
-            "highest_wave" or "solitary", for the Dataset that a study stores; "events", for a
-            pandas DataFrame; or "connected", for the list of the branches within
-            `switch_depth` switches (1 by default), this one first.
+        analysis: the key of an analysis in a study, such as "stability", for the Dataset that
+            the study stores; "events", for a pandas DataFrame; or "connected", for the list
+            of the branches within `switch_depth` switches (1 by default), this one first.
         equation, boundary: needed only for a branch from a file that was computed with
             Python functions.
     """
     if isinstance(branch, str):
         raise InputError("The branch comes first, as in stvlib.analyse(branch, 'stability').")
-    readers = keys.ANALYSES | _OTHERS
+    readers = {key: entry.settings for key, entry in ANALYSES.items()} | _OTHERS
     name = limits.choice("analysis", analysis, readers)
     with keys.under(name):
-        options: Any = readers[name][0]({k: _as_in_a_file(v) for k, v in settings.items()})
-    if name in _OF_THE_EQUATION:
+        options: Any = readers[name]({k: _as_in_a_file(v) for k, v in settings.items()})
+    if name in ANALYSES and not ANALYSES[name].reads_branch:
         datasets.require(branch, "profile", "a branch or a wave")
     elif options.get("resolution") not in (None, datasets.require_branch(branch).sizes["x"]):
         raise InputError(
@@ -60,7 +58,11 @@ def analyse(
     if boundary is not None:
         given = read_boundary(boundary)
         branch = branch.assign_attrs(boundary=given.name, level=given.level)
-    return compute(name, branch, options)
+    if name == "events":
+        return events(branch)
+    if name == "connected":
+        return _connected(branch, options["switch_depth"])
+    return ANALYSES[name].run(branch, options)
 
 
 def _as_in_a_file(value: Any) -> Any:
@@ -69,49 +71,6 @@ def _as_in_a_file(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     return [_as_in_a_file(v) for v in value] if isinstance(value, list | tuple | range) else value
-
-
-def compute(analysis: str, branch: xr.Dataset, options: Mapping[str, Any]) -> Any:
-    """`options` are already read. An analysis of the equation needs only `branch.attrs`."""
-    # Each imports only what it computes with: on a cluster, a job starts a new interpreter.
-    match analysis:
-        case "solitary":
-            given = {key: value for key, value in options.items() if value is not None}
-            return stvlib.solitary_wave(from_attributes(branch.attrs), **given)
-        case "highest_wave":
-            equation, wavelength = from_attributes(branch.attrs), branch.attrs["wavelength"]
-            boundary = boundary_from_attributes(branch.attrs)
-            return stvlib.highest_wave(equation, wavelength, boundary=boundary, **options)
-        case "events":
-            from stvlib.analysis.events import events
-
-            return events(branch)
-        case "connected":
-            return _connected(branch, options["switch_depth"])
-        case "stability":
-            from stvlib.analysis.stability import branch_stability
-
-            return branch_stability(branch, options["heights"])
-        case "sidebands":
-            from stvlib.analysis.stability import sideband_stability
-
-            return sideband_stability(branch, options["heights"])
-        case "decay":
-            from stvlib.analysis.decay import branch_decay
-
-            return branch_decay(branch)
-        case "evolution":
-            from stvlib.analysis.persistence import persistence
-
-            return persistence(branch, options["waves"], options["periods"])
-        case "growth":
-            from stvlib.analysis.persistence import perturbation_growth
-
-            waves, periods, seed = options["waves"], options["periods"], options["seed"]
-            return perturbation_growth(branch, waves, periods, seed)
-        case "interaction":
-            return _interaction(branch, options)
-    raise NotImplementedError(analysis)
 
 
 def _connected(branch: xr.Dataset, depth: int) -> list[xr.Dataset]:
@@ -123,13 +82,3 @@ def _connected(branch: xr.Dataset, depth: int) -> list[xr.Dataset]:
             "branch_points=[1], as a study does, or with other multiples of the wavelength."
         )
     return connected_branches(branch, depth)
-
-
-def _interaction(branch: xr.Dataset, options: Mapping[str, Any]) -> xr.Dataset:
-    from stvlib.analysis.interaction import confirmed
-    from stvlib.waves.branches.wave import pick
-
-    variable = "speed" if options["speeds"] else "height"
-    pair = [pick(branch, variable, value) for value in options[f"{variable}s"]]
-    times = np.linspace(0, options["time"], options["snapshots"])
-    return confirmed(pair, options["positions"], times, options["tolerance"])

@@ -1,59 +1,66 @@
 """A study's figures, by name."""
 
-from collections.abc import Callable, Sequence
-
-import matplotlib as mpl
-import xarray as xr
-from matplotlib.figure import Figure
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from stvlib import limits
 from stvlib.errors import InputError
-from stvlib.plots import branches, dynamics, special, stability, style
+from stvlib.studies.analyses import ANALYSES
+from stvlib.studies.entry import Figure, late
 
-ONE_DATASET: dict[str, Callable[..., Figure]] = {
-    "diagram": branches.diagram,
-    "profiles": branches.profiles,
-    "stability": stability.coperiodic,
-    "sidebands": stability.sidebands,
-    "spectrum": stability.spectrum,
-    "decay": special.decay,
-    "evolution": dynamics.persistence,
-    "growth": dynamics.growth,
-    "interaction": dynamics.interaction,
-    "highest_wave": special.highest_wave,
-    "solitary": special.solitary,
-}
-SEVERAL: dict[str, Callable[..., Figure]] = {
-    "resolutions": branches.resolutions,
-    "sweep": branches.sweep,
-    "connected": branches.connected,
-    "stability_map": stability.stability_map,
-}
+if TYPE_CHECKING:
+    import matplotlib.figure
+    import xarray as xr
 
-# The figures of each kind of result: of one, and of a list. The first is the default.
+# For each kind of result that no analysis makes. The first that fits is the default.
 _BY_KIND = {
-    "branch": (["diagram", "profiles"], ["sweep", "resolutions", "connected"]),
-    "stability": (["stability"], []),
-    "sidebands": (["sidebands"], ["stability_map"]),
-    "spectrum": (["spectrum"], []),
-    "branch_decay": (["decay"], []),
-    "persistence": (["evolution"], []),
-    "growth": (["growth"], []),
-    "interaction": (["interaction"], []),
-    "highest_wave": (["highest_wave"], []),
-    "solitary": (["solitary"], []),
+    "branch": {
+        "diagram": Figure(
+            late("plots.branches.diagram"),
+            "Height and L² norm against speed, with the located events. "
+            "The branch is dotted where its grid does not resolve it.",
+        ),
+        "profiles": Figure(
+            late("plots.branches.profiles"),
+            "Waves along the branch, over one wavelength or the part where they are not flat.",
+        ),
+        "sweep": Figure(
+            late("plots.branches.sweep"),
+            "The branch and its last wave for each point of the sweep.",
+            of_list=True,
+        ),
+        "resolutions": Figure(
+            late("plots.branches.resolutions"),
+            "The branch on each grid, a zoom on its end, and each wave's spectral tail, "
+            "drawn no lower than 1e-17. Waves under the grey line are resolved.",
+            of_list=True,
+        ),
+        "connected": Figure(
+            late("plots.branches.connected"),
+            "The branches that are reached by switching at branch points.",
+            of_list=True,
+        ),
+    },
+    "spectrum": {"spectrum": Figure(late("plots.stability.spectrum"), "The eigenvalues.")},
 }
+_GROUPS = _BY_KIND | {key: dict(analysis.figures) for key, analysis in ANALYSES.items()}
+FIGURES = {name: figure for group in _GROUPS.values() for name, figure in group.items()}
 
 
-def plot(result: xr.Dataset | Sequence[xr.Dataset], figure: str | None = None) -> Figure:
+def plot(
+    result: "xr.Dataset | Sequence[xr.Dataset]", figure: str | None = None
+) -> "matplotlib.figure.Figure":
     """The figure that a study draws of a branch or of a result of `analyse`; or a spectrum.
 
     Args:
-        result: one result, or a list of branches or of "sidebands" results.
+        result: one result, or a list of branches or of the results of a sweep.
         figure: its name, where there is a choice. A branch has "diagram" and "profiles"; a list
             of branches has "sweep", "resolutions" and "connected".
     """
     import matplotlib.pyplot as plt
+    import xarray as xr
+
+    from stvlib.plots import style
 
     several = isinstance(result, list | tuple)
     data = list(result) if several else [result]
@@ -61,25 +68,25 @@ def plot(result: xr.Dataset | Sequence[xr.Dataset], figure: str | None = None) -
         raise InputError("Expected a result of stvlib, or a list of them.")
     names = _figures(data, several)  # type: ignore[arg-type]
     name = names[0] if figure is None else limits.choice("figure", figure, names)
-    with mpl.rc_context(style.STYLE):
-        drawn = SEVERAL[name](data) if several else ONE_DATASET[name](*data)
+    with plt.rc_context(style.STYLE):
+        drawn = FIGURES[name].draw(data if several else result)
         drawn.draw_without_rendering()  # ticks are made on drawing, and take the style then
     # Handed to pyplot, it shows in a notebook and by plt.show(), as the other plots do.
     return plt.figure(FigureClass=lambda **_: drawn)  # type: ignore[arg-type]
 
 
-def _kind(result: xr.Dataset) -> str:
-    if "speed_by_level" in result:
-        return "highest_wave"
-    if "truncation_error" in result and "profile" in result:
-        return "solitary"
+def _kind(result: "xr.Dataset") -> str:
+    for key, analysis in ANALYSES.items():
+        if analysis.has_made(result):
+            return key
     kind = str(result.attrs.get("kind"))
     return "wave" if kind == "branch" and "step" not in result.dims else kind
 
 
-def _figures(data: Sequence[xr.Dataset], several: bool) -> list[str]:
+def _figures(data: "Sequence[xr.Dataset]", several: bool) -> list[str]:
     kind, *others = sorted({_kind(result) for result in data})
-    if others or not (names := _BY_KIND.get(kind, ([], []))[several]):
+    names = [name for name, figure in _GROUPS.get(kind, {}).items() if figure.of_list == several]
+    if others or not names:
         raise InputError(
             f"There is no figure of {'a list' if several else 'a result'} of the kind "
             f"{' and '.join([kind, *others])}. Pass a branch, a spectrum, a result of "

@@ -10,7 +10,7 @@ import numpy as np
 
 from stvlib import limits
 from stvlib.equations import catalogue
-from stvlib.equations.equation import Equation, dispersion_scale, short_wave_speed, symbol_on_modes
+from stvlib.equations.equation import Equation, dispersion_scale, symbol_on_modes
 from stvlib.errors import InputError
 from stvlib.studies import keys
 from stvlib.studies.readers import fields
@@ -122,7 +122,6 @@ def check_equations(study: Study) -> None:
             check_boundary(equation, read_boundary(case.branch["boundary"], case.branch["level"]))
             wavenumbers = 2 * np.pi / case.branch["wavelength"] * modes
             dispersion_scale(symbol_on_modes(equation, wavenumbers))
-            if "highest_wave" in study.analyses and short_wave_speed(equation) is None:
-                raise InputError(
-                    "Its symbol grows, so it has no highest wave. Remove highest_wave."
-                )
+            for key, settings in study.analyses.items():
+                if check := keys.ANALYSES[key].check:
+                    check(equation, case.branch, settings)

@@ -1,4 +1,4 @@
-from stvlib.studies.keys import ANALYSES
+from stvlib.studies.analyses import ANALYSES
 
 
 rule analyse:
@@ -10,7 +10,7 @@ rule analyse:
     log:
         "logs/{case}/{analysis}.log",
     wildcard_constraints:
-        analysis="|".join(ANALYSES),
+        analysis="|".join(key for key, entry in ANALYSES.items() if not entry.rules),
     # These are the longest jobs, so they start first.
     priority: 1
     conda:
@@ -25,3 +25,8 @@ rule analyse:
         code=layout.source_hash("solver", "analysis"),
     script:
         "../scripts/analyse.py"
+
+
+for name in [entry.rules for entry in ANALYSES.values() if entry.rules]:
+
+    include: name

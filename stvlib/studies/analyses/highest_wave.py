@@ -1,0 +1,41 @@
+"""The wave at the end of the branch, with its singular crest."""
+
+from typing import TYPE_CHECKING, Any
+
+from stvlib.errors import InputError
+from stvlib.studies.entry import Analysis, Figure, Settings, late
+from stvlib.studies.settings import NODES, option
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
+    from stvlib.equations.equation import from_attributes
+    from stvlib.waves.discrete.boundary import boundary_from_attributes
+    from stvlib.waves.highest.wave import highest_wave
+
+    model, boundary = from_attributes(branch.attrs), boundary_from_attributes(branch.attrs)
+    return highest_wave(model, branch.attrs["wavelength"], boundary=boundary, n=n)
+
+
+def _check(model: Any, branch: Settings, settings: Settings) -> None:
+    from stvlib.equations.equation import short_wave_speed
+
+    if short_wave_speed(model) is None:
+        raise InputError("Its symbol grows, so it has no highest wave. Remove highest_wave.")
+
+
+ANALYSIS = Analysis(
+    settings=option("The wave with f'(crest) = c.", n=(NODES.about("Nodes."), 2**16)),
+    compute=_compute,
+    kind=lambda result: "speed_by_level" in result,
+    figures={
+        "highest_wave": Figure(
+            late("plots.special.highest_wave"),
+            "The highest wave, its crest against its law as x → 0, and its speed as the "
+            "grid is doubled.",
+        ),
+    },
+    check=_check,
+)
