@@ -8,8 +8,8 @@ from reference import at, cnoidal, interpolate, residual, whitham_symbol
 
 import stvlib
 from stvlib.waves.datasets.states import restore
-from stvlib.waves.discrete import jacobian, stokes
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar import jacobian, stokes
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 

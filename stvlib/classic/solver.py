@@ -15,10 +15,10 @@ from stvlib.classic.nodal import DifferencedProblem, NodalSystem
 from stvlib.errors import ConvergenceError, InputError, StvlibError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, newton
-from stvlib.waves.discrete import stokes
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.discrete.conditions import Linear, at_nodal_amplitude
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar import stokes
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 
 class Solver:

@@ -15,7 +15,7 @@ from stvlib.errors import InputError
 from stvlib.studies import keys
 from stvlib.studies.readers import fields
 from stvlib.waves.discrete.boundary import read_boundary
-from stvlib.waves.discrete.problem import check_boundary
+from stvlib.waves.discrete.scalar.problem import check_boundary
 
 NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 _RESERVED = re.compile(r"paper|con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from stvlib.equations.equation import symbol_on_modes
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import MODES, SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 EPSILON = float(np.finfo(float).eps)
 _LINEAR_SHARE = 1e-6  # keeps `rate` clear of round-off for the lowest waves

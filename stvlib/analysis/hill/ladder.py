@@ -22,7 +22,7 @@ from stvlib.waves.branches.wave import refuse_past_terminal
 from stvlib.waves.datasets.states import restore
 from stvlib.waves.discrete.boundary import BOUNDARIES, MODES, SPEED
 from stvlib.waves.discrete.conditions import Height, at_speed
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 from stvlib.waves.solitary.wave import doubled
 
 MOST_WHOLE_MODES = 512

@@ -23,9 +23,10 @@ from stvlib.waves.datasets.states import (
     warn_if_rounded,
     warn_if_unresolved,
 )
-from stvlib.waves.discrete import scales, stokes
+from stvlib.waves.discrete import scales
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
-from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
+from stvlib.waves.discrete.scalar import stokes
+from stvlib.waves.discrete.scalar.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
 

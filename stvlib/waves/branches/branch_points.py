@@ -13,8 +13,8 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING
 from stvlib.numerics.segment import Point, Segment
 from stvlib.waves.discrete.boundary import MEAN, MODES
-from stvlib.waves.discrete.hill import HillOperator, modes_needed
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.hill import HillOperator, modes_needed
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 MAX_SEARCH_MODES = 384
 _ZERO = 1e-10

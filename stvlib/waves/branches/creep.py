@@ -9,7 +9,7 @@ from stvlib.numerics import Array
 from stvlib.numerics.cosine import Extrema
 from stvlib.numerics.segment import Segment
 from stvlib.waves.discrete.boundary import MEAN, SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 _WINDOW = 40  # steps: twice as many as the sharpest turn takes that round-off allows
 _ON_THE_SPOT = 1e-5  # their total arclength

@@ -9,7 +9,7 @@ from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.discrete import scales
 from stvlib.waves.discrete.boundary import MEAN, MODES
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 COARSEST = 32
 AUTO_BRANCH_LIMIT = 2**16

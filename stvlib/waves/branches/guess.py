@@ -15,7 +15,7 @@ from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED, Minimum
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 Shape = Callable[[Array], Any]
 

@@ -9,10 +9,11 @@ from stvlib.numerics.newton import newton
 from stvlib.numerics.segment import Point, correct
 from stvlib.waves.branches.tracer import Plan, Tracer
 from stvlib.waves.datasets.states import ROUND_OFF_FIX
-from stvlib.waves.discrete import scales, stokes
+from stvlib.waves.discrete import scales
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.discrete.conditions import Height, height_gradient
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar import stokes
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 # The speed is rounded to 1e-16, so with this much dispersion the first steps still show.
 LEAST_DISPERSION = 1e-10

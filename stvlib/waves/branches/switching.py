@@ -19,8 +19,8 @@ from stvlib.waves.branches.tracer import Plan, Row, Tracer
 from stvlib.waves.datasets.states import restore, state_of
 from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.conditions import height_gradient
-from stvlib.waves.discrete.hill import HillOperator, modes_needed
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.hill import HillOperator, modes_needed
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 _FIRST_STEP = 4e-3
 

@@ -20,8 +20,8 @@ from stvlib.waves.branches.branch_points import BranchPoint
 from stvlib.waves.branches.creep import CreepWatch, inner_front
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
 from stvlib.waves.discrete.conditions import Height, Terminal, at_speed, height_gradient
-from stvlib.waves.discrete.hill import modes_needed
-from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
+from stvlib.waves.discrete.scalar.hill import modes_needed
+from stvlib.waves.discrete.scalar.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this

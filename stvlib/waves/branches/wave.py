@@ -30,7 +30,7 @@ from stvlib.waves.datasets.states import (
 )
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary
 from stvlib.waves.discrete.conditions import Height, Terminal, at_speed
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 _SEARCH_STEP = 0.12
 

@@ -22,7 +22,7 @@ from stvlib.waves.discrete.boundary import (
     boundary_from_attributes,
     read_boundary,
 )
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 ROUND_OFF_FIX = "Subtract the symbol's value at k = 0 from its formula, or shorten the wavelength."
 

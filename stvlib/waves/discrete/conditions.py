@@ -6,7 +6,7 @@ import numpy as np
 
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 
 def height_gradient(extrema: cosine.Extrema, n: int) -> Array:

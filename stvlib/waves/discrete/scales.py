@@ -5,7 +5,7 @@ import numpy as np
 from stvlib.equations.equation import leading_coefficient
 from stvlib.errors import InputError
 from stvlib.numerics import Array
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 _OCTAVES = 24  # past the last mode of the largest grid
 

@@ -13,7 +13,7 @@ from scipy.special import factorial, gamma, zeta
 
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import MODES, UserBoundary
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 
 class Limit(NamedTuple):

@@ -19,7 +19,7 @@ from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU
 from stvlib.waves.discrete.boundary import MEAN, MODES, Boundary
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 from stvlib.waves.highest.kernel import Kernel, short_wave_excess
 from stvlib.waves.highest.mesh import RINGS, Crest, Mesh, quadrature
 

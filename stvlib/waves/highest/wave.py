@@ -17,7 +17,7 @@ from stvlib.waves.branches.wave import search
 from stvlib.waves.datasets.states import wave_dataset
 from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, Mean, UserBoundary
 from stvlib.waves.discrete.conditions import Terminal
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 from stvlib.waves.highest import crest, graded
 
 _LEVELS_COMPARED = 4

@@ -15,8 +15,8 @@ from stvlib.numerics.work import Work
 from stvlib.waves.branches import grids
 from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED, Const, Mean
 from stvlib.waves.discrete.conditions import Height, Terminal, at_speed, height_gradient
-from stvlib.waves.discrete.jacobian import BLOCK_GROWING, Linearisation
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.jacobian import BLOCK_GROWING, Linearisation
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 FEWEST_NODES, MAX_NODES = 64, 2**17
 

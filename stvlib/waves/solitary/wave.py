@@ -16,7 +16,7 @@ from stvlib.numerics.work import OutOfWorkError, Work
 from stvlib.waves.branches import grids
 from stvlib.waves.datasets.states import warn_if_unresolved, wave_dataset
 from stvlib.waves.discrete.boundary import SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 from stvlib.waves.solitary import family, petviashvili, truncation
 from stvlib.waves.solitary.linear_speeds import CLOSEST, Edge, LinearSpeeds
 from stvlib.waves.solitary.petviashvili import PowerLaw

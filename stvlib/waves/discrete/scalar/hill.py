@@ -5,7 +5,7 @@ from scipy.linalg import toeplitz
 
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import MODES, SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 
 
 class HillOperator:

@@ -33,7 +33,7 @@ from stvlib.waves.discrete.boundary import (
     BoundaryEquation,
     Mean,
 )
-from stvlib.waves.discrete.jacobian import DenseJacobian, KrylovJacobian, Linearisation
+from stvlib.waves.discrete.scalar.jacobian import DenseJacobian, KrylovJacobian, Linearisation
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
 DENSE_BOUNDED, DENSE_GROWING = 128, 256

@@ -14,7 +14,7 @@ from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.segment import Point, correct
 from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED
-from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import SteadyProblem
 from stvlib.waves.discrete.scales import amplitude_at, nonlinear_part
 
 
