@@ -16,8 +16,8 @@ from benchmarks.measure import timed, verify
 from stvlib.numerics import cosine
 from stvlib.numerics.newton import newton
 from stvlib.waves.datasets.states import restore
-from stvlib.waves.discrete.boundary import MODES
 from stvlib.waves.discrete.conditions import Height
+from stvlib.waves.discrete.layout import MODES
 from stvlib.waves.discrete.scalar import jacobian
 
 _PEAK = """

@@ -12,13 +12,13 @@ from scipy.integrate import quad
 import stvlib
 from stvlib.equations import formula
 from stvlib.equations.equation import (
-    from_attributes,
     is_continuous_at_zero,
     is_singular,
     short_wave_speed,
     symbol_on_modes,
-    to_attributes,
 )
+from stvlib.equations.model import to_attributes
+from stvlib.equations.stored import from_attributes
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from benchmarks import growth_rates
 from benchmarks.hill import DenseHill, Model, weighted_growth_rate
 from stvlib.numerics.newton import newton
 from stvlib.waves.datasets.states import restore, wave_dataset
-from stvlib.waves.discrete.boundary import MODES
 from stvlib.waves.discrete.conditions import at_speed
+from stvlib.waves.discrete.layout import MODES
 
 WHITHAM = stvlib.equation("whitham")
 FIFTH_ORDER = stvlib.Equation("-k^2 + k^4/4", "u^2")

@@ -9,7 +9,7 @@ from reference import at, cnoidal, interpolate, residual, whitham_symbol
 import stvlib
 from stvlib.waves.datasets.states import restore
 from stvlib.waves.discrete.scalar import jacobian, stokes
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 
@@ -45,13 +45,13 @@ def test_whitham_reference_speed():
 
 @pytest.mark.parametrize("p", [2, 3, 4, 5])
 def test_stokes_start_has_a_residual_of_order_2p_minus_1(p):
-    problem = SteadyProblem(stvlib.Equation("1 - k^2", f"u^{p}"), 2 * np.pi, stvlib.Const(), 64)
+    problem = ScalarProblem(stvlib.Equation("1 - k^2", f"u^{p}"), 2 * np.pi, stvlib.Const(), 64)
     sizes = [np.abs(problem.residual(stokes.stokes_state(problem, e))).max() for e in (0.2, 0.1)]
     assert np.log2(sizes[0] / sizes[1]) == pytest.approx(2 * p - 1, abs=0.2)
 
 
 def test_stokes_start_finds_wiltons_ripples():
-    problem = SteadyProblem(stvlib.Equation("k^4 - 5*k^2", "u^2"), 2 * np.pi, stvlib.Mean(), 32)
+    problem = ScalarProblem(stvlib.Equation("k^4 - 5*k^2", "u^2"), 2 * np.pi, stvlib.Mean(), 32)
     speed, _, _, first, second, *_ = stokes.stokes_state(problem, 1e-5)
     assert second / first == pytest.approx(2**-0.5, rel=1e-4)
     assert speed + 4 == pytest.approx(1e-5 * 2**-0.5, rel=1e-4)

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from stvlib import datasets
 from stvlib.dynamics.evolve import evolve, modes_of
-from stvlib.equations.equation import from_attributes
+from stvlib.equations.stored import from_attributes
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 

@@ -10,7 +10,7 @@ import xarray as xr
 from stvlib import datasets
 from stvlib.analysis.spectra import spectrum
 from stvlib.dynamics.evolve import evolve, modes_of
-from stvlib.equations.equation import from_attributes
+from stvlib.equations.stored import from_attributes
 from stvlib.errors import InputError, ResolutionWarning
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.fourier import Modes

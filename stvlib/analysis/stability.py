@@ -14,7 +14,8 @@ from stvlib import datasets
 from stvlib.analysis import spectra
 from stvlib.analysis.hill.findings import examine
 from stvlib.analysis.hill.verdict import Checked
-from stvlib.equations.equation import Equation, from_attributes, symbol_on_modes
+from stvlib.equations.equation import Equation, symbol_on_modes
+from stvlib.equations.stored import from_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.progress import progress

@@ -16,7 +16,7 @@ from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU
 from stvlib.numerics.metric import Metric
-from stvlib.waves.discrete.boundary import CONSTANT, MEAN, SPEED
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, SPEED
 
 MAX_DIFFERENCED = 8192  # nodes; the matrix then takes 512 MiB
 _STEP = 1e-7  # of a forward difference: near the square root of round-off
@@ -67,7 +67,7 @@ class NodalSystem:
         return np.concatenate([[speed, constant], cosine.to_coefficients(u), zeros[1:]])
 
     def residual(self, state: Array) -> Array:
-        """In the order of `SteadyProblem.residual`."""
+        """In the order of `ScalarProblem.residual`."""
         u, variables, point = self.unpacked(state)
         main, held = np.split(self.equations(u, point, variables), [self.n])
         return np.concatenate([[0.0], held[:1], cosine.to_coefficients(main), held[1:]])

@@ -15,10 +15,11 @@ from stvlib.classic.nodal import DifferencedProblem, NodalSystem
 from stvlib.errors import ConvergenceError, InputError, StvlibError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, newton
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary
+from stvlib.waves.discrete import small
+from stvlib.waves.discrete.boundary import UserBoundary
 from stvlib.waves.discrete.conditions import Linear, at_nodal_amplitude
-from stvlib.waves.discrete.scalar import stokes
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 
 
 class Solver:
@@ -40,7 +41,7 @@ class Solver:
             system = self._system(len(guess))
             start = system.state_near(guess, speed)
 
-            def solved(problem: SteadyProblem | DifferencedProblem) -> Array:
+            def solved(problem: ScalarProblem | DifferencedProblem) -> Array:
                 line = _line(parameter_anchor, direction, len(guess), problem.speed_scale)
                 line = Linear(cosine.resized(line.row, len(start)), line.target)
                 return newton(problem, line, start, polish=True, max_iterations=30)[0]
@@ -63,11 +64,11 @@ class Solver:
         return NodalSystem(self._residual, self.boundary, n)
 
     @functools.cached_property
-    def _known(self) -> dict[int, tuple[Any, SteadyProblem]]:
+    def _known(self) -> dict[int, tuple[Any, ScalarProblem]]:
         """By grid, the last problem built and its boundary. It is checked before each use."""
         return {}
 
-    def _built(self, system: NodalSystem) -> SteadyProblem | None:
+    def _built(self, system: NodalSystem) -> ScalarProblem | None:
         """The problem of the equation's kernel and flux as they stand, if they make one."""
         model: Any = getattr(self.discretization, "equation", None)
         names = "length", "compute_kernel", "flux"
@@ -75,10 +76,10 @@ class Solver:
             with suppress(InputError):
                 equation = as_equation(model.compute_kernel, model.flux)
                 boundary = UserBoundary(self.boundary)
-                return SteadyProblem(equation, 2 * model.length, boundary, system.n)
+                return ScalarProblem(equation, 2 * model.length, boundary, system.n)
         return None
 
-    def _exact_problem(self, system: NodalSystem, state: Array) -> SteadyProblem | None:
+    def _exact_problem(self, system: NodalSystem, state: Array) -> ScalarProblem | None:
         if system.variables == 1 and system.n in self._known:
             boundary, problem = self._known[system.n]
             if boundary is self.boundary and _agree(problem, system, state):
@@ -94,9 +95,8 @@ class Solver:
             system, harmonic, states = self._system(n), step / 100, []
             if problem := self._built(system):
                 with suppress(StvlibError):
-                    flat = stokes.flat_state(problem)
-                    stokes.fit_amplitude_scale(problem, flat[MEAN])
-                    states = [flat, stokes.first_point(problem, flat).state]
+                    flat = small.fitted_flat_state(problem)
+                    states = [flat, small.first_point(problem, flat).state]
                     harmonic = states[1][MEAN + 1]
             if not (problem and states and _agree(problem, system, states[1])):
                 states = [system.flat_state(harmonic)]
@@ -104,7 +104,7 @@ class Solver:
         return [(system.unpacked(state)[0], float(state[SPEED])) for state in states]
 
 
-def _agree(problem: SteadyProblem, system: NodalSystem, state: Array) -> bool:
+def _agree(problem: ScalarProblem, system: NodalSystem, state: Array) -> bool:
     with np.errstate(all="ignore"):
         difference = (system.residual(state) - problem.residual(state)) * problem.weights(state)
     return bool(np.linalg.norm(difference[MODES]) <= ROUND_OFF_CEILING)

@@ -14,7 +14,8 @@ from stvlib.dynamics.galerkin import LEAST_POINTS, Galerkin
 from stvlib.dynamics.initial import Initial, lost_seed, modes_of, read_initial, read_times
 from stvlib.dynamics.methods import METHODS
 from stvlib.dynamics.run import Run, Settings
-from stvlib.equations.equation import Equation, check_equation, is_singular, to_attributes
+from stvlib.equations.equation import Equation, check_equation, is_singular
+from stvlib.equations.model import to_attributes
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes

@@ -4,7 +4,9 @@ from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from stvlib import limits
-from stvlib.equations.equation import Equation, from_attributes, with_parameters
+from stvlib.equations.equation import Equation
+from stvlib.equations.model import with_parameters
+from stvlib.equations.stored import from_attributes
 from stvlib.errors import InputError, suggest
 
 
@@ -86,7 +88,7 @@ def _check_names(owner: str, given: Iterable[str], valid: Collection[str]) -> No
             raise InputError(f"{owner} has no parameter {parameter!r}. {suggest(parameter, valid)}")
 
 
-def equation(name: Any, /, **parameters: float | str) -> Equation:
+def equation(name: Any, /, **parameters: float | str) -> Any:
     """An equation of the catalogue, such as `equation("benjamin", tau=0.1)`, or that of a result.
 
     The command `stvlib equations` lists the names, formulas and default parameters.

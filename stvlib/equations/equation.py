@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stvlib.equations import formula, sampled, symbolic
+from stvlib.equations import sampled, symbolic
+from stvlib.equations.model import Model, check_model, read_parameters
 from stvlib.equations.parts import Flux, Function, Symbol
 from stvlib.equations.typeset import typeset
 from stvlib.errors import InputError
@@ -19,7 +20,7 @@ _CALLABLE = "<callable "
 _BUILT_FROM_CALLABLES: dict[tuple[str, str, str], "Equation"] = {}
 
 
-class Equation:
+class Equation(Model):
     """u_t + f(u)_x + L u_x = 0, where L multiplies the Fourier mode k by `symbol(|k|)`.
 
     Args:
@@ -37,7 +38,7 @@ class Equation:
         parameters: Mapping[str, float | str] | None = None,
     ) -> None:
         self._given = symbol, flux
-        self.parameters = _read_parameters(parameters or {})
+        self.parameters = read_parameters(parameters or {})
         self._symbol, symbol_text, short_symbol_text = self._read(
             "symbol", symbol, symbolic.read_symbol, sampled.sample_symbol
         )
@@ -62,6 +63,9 @@ class Equation:
             return read(given, tuple(self.parameters.items())), given, given
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+
+    def _with(self, parameters: Mapping[str, float | str]) -> Model:
+        return Equation(*self._given, parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Equation, (*self._given, self.parameters)
@@ -165,28 +169,13 @@ def dispersion_scale(alpha: Any) -> float:
 
 
 def check_equation(equation: object) -> Equation:
-    if not isinstance(equation, Equation):
-        raise InputError(
-            f"Expected an Equation, not a {type(equation).__name__}. "
-            "Build one with stvlib.equation('whitham') or stvlib.Equation(symbol, flux)."
-        )
-    return equation
+    """For what only the scalar form can do."""
+    if not isinstance(model := check_model(equation), Equation):
+        raise InputError("This needs an equation of the form u_t + f(u)_x + L u_x = 0.")
+    return model
 
 
-def with_parameters(equation: Equation, changes: Mapping[str, float | str]) -> Equation:
-    return Equation(*equation._given, {**equation.parameters, **changes})
-
-
-def to_attributes(equation: Equation) -> dict[str, str]:
-    return dict(equation._attributes)
-
-
-def from_attributes(attributes: Mapping[Any, Any]) -> Equation:
-    if not {"symbol", "flux", "parameters"} <= attributes.keys():
-        raise InputError(
-            "This does not record an equation. Pass a whole result, or a selection from one "
-            "by isel, which keeps the attributes."
-        )
+def stored_equation(attributes: Mapping[Any, Any]) -> Equation:
     symbol, flux, parameters = key = _key(attributes)
     if not symbol.startswith(_CALLABLE) and not flux.startswith(_CALLABLE):
         return Equation(symbol, flux, json.loads(parameters))
@@ -212,15 +201,3 @@ def _fingerprints(function: Function, part: Symbol | Flux) -> tuple[str, str]:
         rest = function(-points).tobytes()
     whole, short = (hashlib.sha256(data).hexdigest()[:16] for data in (positive + rest, positive))
     return f"{_CALLABLE}{whole}>", f"{_CALLABLE}{short}>"
-
-
-def _read_parameters(parameters: Mapping[str, float | str]) -> dict[str, float]:
-    if not isinstance(parameters, Mapping):
-        raise InputError("parameters must map names to numbers, as in {'b': 0.5}.")
-    for name in parameters:
-        if not isinstance(name, str) or not name.isidentifier() or name in formula.RESERVED:
-            raise InputError(
-                f"{name!r} cannot name a parameter. Use letters, digits and underscores, "
-                "and avoid k, u, pi and the names of functions."
-            )
-    return {name: formula.number(name, value) for name, value in parameters.items()}

@@ -16,7 +16,8 @@ from stvlib import datasets
 from stvlib.analysis.crests import Collision
 from stvlib.dynamics.collapse import extrapolate
 from stvlib.dynamics.evolve import evolve
-from stvlib.equations.equation import from_attributes, to_attributes
+from stvlib.equations.model import to_attributes
+from stvlib.equations.stored import from_attributes
 from stvlib.errors import ConvergenceError, ResolutionWarning
 from stvlib.numerics import Array, fourier
 

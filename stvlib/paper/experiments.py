@@ -12,7 +12,7 @@ from stvlib.analysis import stability
 from stvlib.analysis.decay import fit_decay
 from stvlib.analysis.persistence import distance_from_orbit
 from stvlib.dynamics.evolve import modes_of
-from stvlib.equations.equation import from_attributes
+from stvlib.equations.stored import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
 from stvlib.paper import collision
@@ -20,9 +20,10 @@ from stvlib.paper.highest_solitary import highest_solitary
 from stvlib.storage import load, save
 from stvlib.waves.branches.branch_points import repeats
 from stvlib.waves.branches.wave import pick
-from stvlib.waves.datasets.states import provenance, restore, state_of, wave_dataset
-from stvlib.waves.discrete.boundary import MODES, SPEED
+from stvlib.waves.datasets.series import coefficients
+from stvlib.waves.datasets.states import provenance, restore, wave_dataset
 from stvlib.waves.discrete.conditions import Height, at_nodal_amplitude
+from stvlib.waves.discrete.layout import MODES, SPEED
 
 SPECIAL_WAVES = ["turning_point", "max_l2", "terminal"]
 WINDOWS = {"default": None, "1-25": (1, 25), "2-26": (2, 26), "1-64": (1, 64), "1-256": (1, 256)}
@@ -152,7 +153,7 @@ def benjamin(branches: Sequence[xr.Dataset]) -> xr.Dataset:
             "connection_profile": (("pair", "x"), connection, "L3 and L1 waves at the end of L3"),
             "connection_period": (
                 (),
-                period / repeats(state_of(end)),
+                period / repeats(coefficients(end).values),
                 "least period of L3's last wave",
             ),
             "selected_profile": (("selected", "x"), profiles, "waves along L3"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from stvlib import datasets
-from stvlib.equations.equation import from_attributes
+from stvlib.equations.stored import from_attributes
 from stvlib.errors import ConvergenceError
 from stvlib.waves.branches import branch
 from stvlib.waves.highest import clausen

@@ -27,7 +27,7 @@ def analyse(
     options: Settings,
     output: str,
 ) -> None:
-    from stvlib.equations.equation import to_attributes
+    from stvlib.equations.model import to_attributes
     from stvlib.studies.analyses import ANALYSES
 
     if inputs:

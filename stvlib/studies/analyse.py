@@ -6,7 +6,7 @@ import xarray as xr
 
 from stvlib import datasets, limits
 from stvlib.analysis.events import events
-from stvlib.equations.equation import Equation, check_equation, to_attributes
+from stvlib.equations.model import Model, check_model, to_attributes
 from stvlib.errors import InputError
 from stvlib.studies import keys
 from stvlib.studies.analyses import ANALYSES
@@ -25,7 +25,7 @@ def analyse(
     analysis: str,
     /,
     *,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     boundary: Any = None,
     **settings: Any,
 ) -> Any:
@@ -54,7 +54,7 @@ def analyse(
             f"{branch.sizes['x']}. Leave it out, and pass it to stvlib.compute_branch as n=."
         )
     if equation is not None:
-        branch = branch.assign_attrs(to_attributes(check_equation(equation)))
+        branch = branch.assign_attrs(to_attributes(check_model(equation)))
     if boundary is not None:
         given = read_boundary(boundary)
         branch = branch.assign_attrs(boundary=given.name, level=given.level)

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from stvlib.equations.equation import symbol_on_modes
 from stvlib.numerics import Array, cosine
-from stvlib.waves.discrete.boundary import MODES, SPEED
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import MODES, SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 
 EPSILON = float(np.finfo(float).eps)
 _LINEAR_SHARE = 1e-6  # keeps `rate` clear of round-off for the lowest waves
@@ -26,6 +27,7 @@ class Background:
     """
 
     def __init__(self, problem: SteadyProblem, state: Array) -> None:
+        assert isinstance(problem, ScalarProblem)
         self.equation, self.wavenumber = problem.equation, problem.wavenumber
         self.speed, n = float(state[SPEED]), problem.n
         self.wave = _denoised(state[MODES])

@@ -20,9 +20,10 @@ from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.wave import refuse_past_terminal
 from stvlib.waves.datasets.states import restore
-from stvlib.waves.discrete.boundary import BOUNDARIES, MODES, SPEED
+from stvlib.waves.discrete.boundary import BOUNDARIES
 from stvlib.waves.discrete.conditions import Height, at_speed
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import MODES, SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.solitary.wave import doubled
 
 MOST_WHOLE_MODES = 512

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
-    from stvlib.equations.equation import from_attributes
+    from stvlib.equations.stored import from_attributes
     from stvlib.waves.discrete.boundary import boundary_from_attributes
     from stvlib.waves.highest.wave import highest_wave
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def _compute(branch: "xr.Dataset", **settings: Any) -> "xr.Dataset":
-    from stvlib.equations.equation import from_attributes
+    from stvlib.equations.stored import from_attributes
     from stvlib.waves.solitary.wave import solitary_wave
 
     given = {key: value for key, value in settings.items() if value is not None}

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from stvlib import limits
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
@@ -23,16 +23,18 @@ from stvlib.waves.datasets.states import (
     warn_if_rounded,
     warn_if_unresolved,
 )
-from stvlib.waves.discrete import scales
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary, read_boundary
-from stvlib.waves.discrete.scalar import stokes
-from stvlib.waves.discrete.scalar.problem import SPREAD_PER_HEIGHT, SteadyProblem
+from stvlib.waves.discrete import scales, small
+from stvlib.waves.discrete.boundary import UserBoundary, read_boundary
+from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.models import steady_problem
+from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
+_HEIGHT_PER_STEP = 0.36  # times max_step: by default about 56 waves up to max_height
 
 
 def compute_branch(
-    equation: Equation,
+    equation: Model,
     wavelength: float,
     boundary: Any = "const",
     n: int | str = "auto",
@@ -67,9 +69,9 @@ def compute_branch(
 
 
 def coarse_problem(
-    equation: Equation, wavelength: float, boundary: Any, level: float, n: int | None
+    equation: Model, wavelength: float, boundary: Any, level: float, n: int | None
 ) -> SteadyProblem:
-    return SteadyProblem(
+    return steady_problem(
         equation,
         wavelength,
         read_boundary(boundary, level),
@@ -87,7 +89,7 @@ def make_plan(
 ) -> Plan:
     """Check a branch's settings before any work is done."""
     height = None if max_height is None else limits.positive("max_height", max_height)
-    strength = _default_end(problem) if height is None else scales.strength(problem, 0.0, height)
+    strength = _default_end(problem) if height is None else problem.strength(height)
     finest = n or grids.auto_limit(problem, strength)
     steps = min(DEFAULT_STEPS, limits.MAX_STORED_VALUES // finest)
     if max_steps is not None:
@@ -96,7 +98,7 @@ def make_plan(
         while steps * finest > limits.MAX_STORED_VALUES:
             finest //= 2
     if n:
-        problem.equation.symbol(problem.wavenumber * np.arange(1, n))
+        problem.linear_speeds(problem.wavenumber * np.arange(1.0, n))
     listed = branch_points if isinstance(branch_points, Iterable) else [branch_points]
     multiples = {limits.whole("branch_points", m, 1, limits.MAX_PERIOD_MULTIPLE) for m in listed}
     return Plan(
@@ -104,7 +106,7 @@ def make_plan(
         max_height=height,
         max_steps=steps,
         max_step=limits.positive("max_step", max_step),
-        height_step=np.inf if height is None else 0.36 * max_step * height,
+        height_step=np.inf if height is None else _HEIGHT_PER_STEP * max_step * height,
         multiples=sorted(multiples),
     )
 
@@ -112,21 +114,21 @@ def make_plan(
 def _default_end(problem: SteadyProblem) -> float:
     # On a long wavelength the first harmonics hardly disperse, and linear speeds set the scale.
     limit = problem.short_wave_speed
-    linear = 2 * abs(problem.symbol[1]) if limit is None else 10 * abs(problem.symbol[1] - limit)
+    linear = 2 * abs(problem.speeds[1]) if limit is None else 10 * abs(problem.speeds[1] - limit)
     return max(STRONGLY_NONLINEAR * problem.speed_scale, linear)
 
 
-def with_scales(problem: SteadyProblem, plan: Plan, mean: float) -> Plan:
+def with_scales(problem: SteadyProblem, plan: Plan, flat: Array) -> Plan:
     """Give the plan its unit of amplitude, and an end where nothing else would end it."""
     strong = _default_end(problem)
     speed_unit, unit = scales.self_similar_range(problem) / 2, np.inf
     if plan.max_height is not None:
         unit = SPREAD_PER_HEIGHT * plan.max_height
     else:
-        wanted = 0.0 if plan.speed is None else abs(plan.speed - problem.symbol[1]) / 2
+        wanted = 0.0 if plan.speed is None else abs(plan.speed - problem.speeds[1]) / 2
         speed_unit = min(speed_unit, max(strong / STRONGLY_NONLINEAR, wanted))
     if speed_unit < np.inf:
-        unit = min(unit, scales.amplitude_at(problem, mean, speed_unit))
+        unit = min(unit, problem.amplitude_at(speed_unit, flat))
     endless = plan.max_height is None or plan.occurrence > 1
     return dataclasses.replace(
         plan, amplitude_unit=unit, max_strength=strong if endless else np.inf
@@ -145,7 +147,7 @@ def on_one_grid(
     size = n or 2 * problem.n
     while True:
         tracer = trace(problem.on_grid(size), dataclasses.replace(plan, finest=size))
-        tail = max(cosine.tail(row.point.state[MODES]) for row in tracer.rows)
+        tail = max(problem.layout.tail(row.point.state) for row in tracer.rows)
         if size >= plan.finest or tail <= WORKING_TAIL:
             return tracer
         size = min(4 * size if tail > 1e-6 else 2 * size, plan.finest)
@@ -156,9 +158,8 @@ def trace_from_flat(problem: SteadyProblem, plan: Plan, n: int | None) -> Tracer
 
 
 def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
-    flat = stokes.flat_state(problem)
-    stokes.fit_amplitude_scale(problem, flat[MEAN])
-    plan = with_scales(problem, plan, flat[MEAN])
+    flat = small.fitted_flat_state(problem)
+    plan = with_scales(problem, plan, flat)
     if plan.max_height is not None:
         problem.amplitude_scale = min(problem.amplitude_scale, plan.max_height)
     if plan.speed is not None:
@@ -169,17 +170,17 @@ def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
             )
     if start.needs_pulse(problem, plan, flat):
         return Tracer(*start.first_pulse(problem, plan), plan).run(plan.max_step)
-    first = stokes.first_point(problem, flat)
+    first = small.first_point(problem, flat)
     while plan.speed is not None and abs(first.state[SPEED] - flat[SPEED]) > distance / 2:
         problem.amplitude_scale /= 8
-        first = stokes.first_point(problem, flat)
+        first = small.first_point(problem, flat)
     step = 3 * problem.metric(first.state).length(first.state - flat)
     return Tracer(problem, first, plan).run(step)
 
 
 def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[float]]:
     """The states and heights on this grid. A row that padding leaves inexact is solved again."""
-    states = np.zeros((len(rows), problem.n + MEAN))
+    states = np.zeros((len(rows), problem.size))
     for state, row in zip(states, rows, strict=True):
         state[: len(row.point.state)] = row.point.state
     heights = [row.extrema.height for row in rows]

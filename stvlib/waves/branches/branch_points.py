@@ -12,9 +12,7 @@ from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING
 from stvlib.numerics.segment import Point, Segment
-from stvlib.waves.discrete.boundary import MEAN, MODES
-from stvlib.waves.discrete.scalar.hill import HillOperator, modes_needed
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.problem import SteadyProblem
 
 MAX_SEARCH_MODES = 384
 _ZERO = 1e-10
@@ -28,12 +26,13 @@ class BranchPoint(NamedTuple):
     gap: Segment | None = None  # a short step over the point, if Newton is singular there
 
 
-def symmetric_junction(segment: Segment) -> BranchPoint | None:
+def symmetric_junction(problem: SteadyProblem, segment: Segment) -> BranchPoint | None:
     """The point in this step, if any, where the wave becomes flat or repeats within its period.
 
     The modes that break the symmetry then pass through zero together.
     """
-    before, after = segment.start.state[MODES], segment.end.state[MODES]
+    layout = problem.layout
+    before, after = segment.start.state[layout.first], segment.end.state[layout.first]
     if before[1] * after[1] > (1e-9 * cosine.largest(after[1:])) ** 2:
         return None  # every such symmetry needs the first mode to vanish
     n, dominant = len(after), int((before[1:] * after[1:]).argmax()) + 1
@@ -45,13 +44,13 @@ def symmetric_junction(segment: Segment) -> BranchPoint | None:
         across = old - new
         if np.abs(across).max() < 1e-9 * np.abs(before[1:]).max():
             continue
-        point, gap = segment.crossing(lambda state, v=across: float(state[MODES] @ v))  # type: ignore[misc]
-        breaking = MEAN + np.flatnonzero(np.arange(n) % copies)
+        point, gap = segment.crossing(lambda state, v=across: float(state[layout.first] @ v))  # type: ignore[misc]
+        breaking = layout.head + np.flatnonzero(np.repeat(np.arange(n) % copies, layout.count))
         if np.abs(point.state[breaking]).max() < 1e-5 * np.abs(gap.chord[breaking]).max():
             symmetric = point.state.copy()
             symmetric[breaking] = 0.0
             # On a coarse grid, aliasing leaves the symmetry only approximate.
-            error = segment.problem.residual(symmetric) * segment.problem.weights(gap.start.state)
+            error = problem.residual(symmetric) * problem.weights(gap.start.state)
             if np.linalg.norm(error) <= ROUND_OFF_CEILING:
                 point = Point(symmetric, point.tangent)
             return BranchPoint(point, 1, gap)
@@ -96,8 +95,8 @@ def search(
 
     None if the wave has too many modes: a truncated matrix would show false ones.
     """
-    modes = modes_needed(problem, segment.end.state, 1e-7)
-    if modes > MAX_SEARCH_MODES or cosine.tail(segment.end.state[MODES]) > 1e-6:
+    modes = problem.modes_needed(segment.end.state, 1e-7)
+    if modes > MAX_SEARCH_MODES or problem.layout.tail(segment.end.state) > 1e-6:
         return None
     found = _same_period(problem, segment, min(modes, problem.n)) if 1 in multiples else []
     for floquet in sorted({Fraction(j, m) for m in multiples for j in range(1, m // 2 + 1)}):
@@ -113,7 +112,7 @@ def _same_period(problem: SteadyProblem, segment: Segment, modes: int) -> list[B
     normal, weights = segment.metric.normal(segment.chord), problem.weights(segment.end.state)
 
     def jacobian(state: Array) -> Array:
-        return problem.linearisation(state, normal, weights).leading_block(modes)
+        return problem.leading_block(state, normal, weights, modes)
 
     inverse = np.linalg.inv(jacobian(segment.start.state))
 
@@ -136,12 +135,12 @@ def _singular_hill_matrices(
     problem: SteadyProblem, segment: Segment, modes: int, floquet: float
 ) -> list[Point]:
     """The matrix is symmetric, so each of its sorted eigenvalues can be watched by itself."""
-    last = HillOperator(problem, segment.end.state, modes).matrix(floquet)
+    last = problem.bloch(segment.end.state, modes).matrix(floquet)
     # This congruence keeps the eigenvalues' signs and takes the symbol's growth out of them.
     scale = (np.abs(last.diagonal()) + np.abs(last[0, 1:]).sum() + problem.speed_scale) ** -0.5
 
     def matrix(point: Point) -> Array:
-        return scale[:, None] * HillOperator(problem, point.state, modes).matrix(floquet) * scale
+        return scale[:, None] * problem.bloch(point.state, modes).matrix(floquet) * scale
 
     def test(rank: int, point: Point) -> float:
         return float(np.linalg.eigvalsh(matrix(point))[rank])
@@ -163,12 +162,12 @@ def _distinct(found: list[BranchPoint], segment: Segment) -> list[BranchPoint]:
     return list(places.values())
 
 
-def repeats(state: Array) -> int:
+def repeats(coefficients: Array) -> int:
     """How many times the wave repeats within its wavelength; 0 if it is flat."""
-    sizes = np.abs(state[MODES][1:])
+    sizes = np.abs(coefficients[1:])
     return int(np.gcd.reduce(1 + np.flatnonzero(sizes > 1e-10 * sizes.max())))
 
 
-def signature(state: Array) -> Array:
+def signature(speed: float, coefficients: Array) -> Array:
     """Speed, mean and spread: what a wave shares with its shifts and repetitions."""
-    return np.array([state[0], state[MEAN], math.sqrt(cosine.variance(state[MODES]))])
+    return np.array([speed, coefficients[0], math.sqrt(cosine.variance(coefficients))])

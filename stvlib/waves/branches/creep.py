@@ -3,18 +3,13 @@
 import collections
 from typing import NamedTuple
 
-import numpy as np
-
-from stvlib.numerics import Array
 from stvlib.numerics.cosine import Extrema
 from stvlib.numerics.segment import Segment
-from stvlib.waves.discrete.boundary import MEAN, SPEED
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import SPEED
 
 _WINDOW = 40  # steps: twice as many as the sharpest turn takes that round-off allows
 _ON_THE_SPOT = 1e-5  # their total arclength
 _LEVEL, _UNCHANGED = 1e-4, 1e-8  # relative changes: worth watching, and none at all
-_NEAR = 0.05  # of the largest distance between f'(u) and the speed
 
 
 class _Step(NamedTuple):
@@ -24,35 +19,19 @@ class _Step(NamedTuple):
     mean: float
 
 
-def inner_front(problem: SteadyProblem, state: Array, extrema: Extrema) -> str:
-    """The reason to stop where f'(u) nears the speed away from the extrema, if it does."""
-    if problem.short_wave_speed is None:
-        return ""
-    levels = np.linspace(extrema.bottom, extrema.top, 101)
-    gaps = problem.equation.flux_derivative(levels) + (problem.short_wave_speed - state[SPEED])
-    gaps *= np.sign(gaps[np.abs(gaps).argmax()])
-    nearest = int(gaps.argmin())
-    if not 0 < nearest < 100 or gaps[nearest] > _NEAR * gaps.max():
-        return ""
-    return (
-        f"f'(u) nears the speed at u = {levels[nearest]:.3g}, between trough and crest, where the "
-        f"wave grows too steep for n = {problem.n}. Take a lower wave, or a larger n."
-    )
-
-
 class CreepWatch:
     def __init__(self) -> None:
         self._steps: collections.deque[_Step] = collections.deque(maxlen=_WINDOW)
         self._height = 0.0
 
-    def verdict(self, segment: Segment, extrema: Extrema, steps_left: int) -> str:
+    def verdict(self, segment: Segment, extrema: Extrema, mean: float, steps_left: int) -> str:
         """Record a step. The reason and the advice, if going on is of no use."""
         height, state = extrema.height, segment.end.state
         if abs(height - self._height) > _LEVEL * height:
             self._height = height
             self._steps.clear()
             return ""
-        self._steps.append(_Step(segment.length, height, state[SPEED], state[MEAN]))
+        self._steps.append(_Step(segment.length, height, state[SPEED], mean))
         if len(self._steps) < _WINDOW:
             return ""
         first, last = self._steps[0], self._steps[-1]

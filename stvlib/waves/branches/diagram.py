@@ -11,6 +11,7 @@ from stvlib.errors import EarlyStopWarning, StvlibError, warn
 from stvlib.numerics import cosine
 from stvlib.waves.branches import switching
 from stvlib.waves.branches.branch import make_plan
+from stvlib.waves.datasets.states import state_of
 
 MAX_BRANCHES = 100
 
@@ -66,18 +67,9 @@ def _lies_on(start: switching.Departure, branch: xr.Dataset) -> bool:
         return False
     state = start.first.state
     metric = start.problem.metric(state).scales
-    coefficients = cosine.to_coefficients(branch.profile.values)
-    path = (
-        np.array(
-            [
-                cosine.resized(np.concatenate([[c, 0.0], row]), len(state))
-                for c, row in zip(branch.speed.values, coefficients, strict=True)
-            ]
-        )
-        * metric
-    )
+    path = np.array([cosine.resized(row, len(state)) for row in state_of(branch)]) * metric
     chords, reach = np.diff(path, axis=0), np.linalg.norm((state - start.origin) * metric)
-    for wave in (state, switching.shifted(state)):
+    for wave in (state, start.problem.layout.shifted(state)):
         offsets = wave * metric - path[:-1]
         s = np.clip((offsets * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300), 0, 1)
         if np.linalg.norm(offsets - s[:, None] * chords, axis=1).min() < 0.2 * reach:

@@ -4,11 +4,9 @@ import numpy as np
 
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.errors import ConvergenceError
-from stvlib.numerics import cosine
-from stvlib.waves.branches.creep import inner_front
 from stvlib.waves.branches.tracer import Tracer
 from stvlib.waves.datasets.states import ROUND_OFF_FIX, round_off
-from stvlib.waves.discrete.boundary import MODES, SPEED
+from stvlib.waves.discrete.layout import SPEED
 
 _ENDS = {
     "terminal": "where f'(u) reaches the speed and the wave stops being smooth",
@@ -37,9 +35,9 @@ def _stall(tracer: Tracer) -> str:
     state = last.point.state
     if round_off(problem, state) > 1e-6:
         return f"round-off in the speed hides the dispersion of waves this low. {ROUND_OFF_FIX}"
-    if front := inner_front(problem, state, last.extrema):
+    if front := problem.obstacle(state, last.extrema):
         return front
-    if (tail := cosine.tail(state[MODES])) > RESOLVED_TAIL:
+    if (tail := problem.layout.tail(state)) > RESOLVED_TAIL:
         return f"n = {problem.n} does not resolve the wave (tail {tail:.1e}). Raise n."
     if resonance := _resonance(tracer):
         return f"{tracer.failure}. {resonance}Take a lower wave, or a shorter wavelength."
@@ -49,8 +47,7 @@ def _stall(tracer: Tracer) -> str:
 def _resonance(tracer: Tracer) -> str:
     """A sentence on the short linear waves that keep pace with the last wave, if any do."""
     problem, state = tracer.problem, tracer.rows[-1].point.state
-    slope = np.median(problem.equation.flux_derivative(cosine.to_values(state[MODES])))
-    detuning = problem.symbol[2:] + slope - state[SPEED]
+    detuning = problem.detuning(state)[2:]
     if not len(modes := 2 + np.flatnonzero(detuning[:-1] * detuning[1:] < 0)):
         return ""
     return (
@@ -64,7 +61,7 @@ def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
     reason, place = tracer.stop_reason, where(tracer)
     if reason in _ENDS:
         ending = f"The branch ended ({reason}) at {place}, {_ENDS[reason]}."
-        if (tail := cosine.tail(tracer.rows[-1].point.state[MODES])) > RESOLVED_TAIL:
+        if (tail := tracer.problem.layout.tail(tracer.rows[-1].point.state)) > RESOLVED_TAIL:
             ending += (
                 f" On n = {tracer.problem.n} that wave has a tail of {tail:.0e}, so the end is "
                 "approximate; a larger n places it better."

@@ -8,8 +8,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.discrete import scales
-from stvlib.waves.discrete.boundary import MEAN, MODES
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.problem import SteadyProblem
 
 COARSEST = 32
 AUTO_BRANCH_LIMIT = 2**16
@@ -42,9 +41,9 @@ def move(
 ) -> tuple[SteadyProblem, Array]:
     """Solve again on n nodes. An unresolved wave gets there by doubling."""
     while True:
-        resolved = cosine.tail(state[MODES]) <= WORKING_TAIL
+        resolved = problem.layout.tail(state) <= WORKING_TAIL
         problem = problem.on_grid(n if resolved else min(n, 2 * problem.n))
-        guess = cosine.resized(state, problem.n + MEAN)
+        guess = cosine.resized(state, problem.size)
         state, _ = newton(problem, closing(problem), guess, polish=polish, max_iterations=20)
         if problem.n == n:
             return problem, state
@@ -54,6 +53,6 @@ def resolve(
     problem: SteadyProblem, state: Array, closing: Closing, limit: int = AUTO_WAVE_LIMIT
 ) -> tuple[SteadyProblem, Array]:
     """Double the grid until the tail is negligible or n reaches `limit`."""
-    while cosine.tail(state[MODES]) > WORKING_TAIL and 2 * problem.n <= limit:
+    while problem.layout.tail(state) > WORKING_TAIL and 2 * problem.n <= limit:
         problem, state = move(problem, state, 2 * problem.n, closing)
     return problem, state

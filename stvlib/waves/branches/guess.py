@@ -14,8 +14,9 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
-from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED, Minimum
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import Minimum
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 
 Shape = Callable[[Array], Any]
 

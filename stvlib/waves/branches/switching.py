@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from stvlib import datasets, limits
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.segment import Point, correct
@@ -17,10 +17,8 @@ from stvlib.waves.branches import branch as branches
 from stvlib.waves.branches.branch_points import repeats, signature
 from stvlib.waves.branches.tracer import Plan, Row, Tracer
 from stvlib.waves.datasets.states import restore, state_of
-from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED
-from stvlib.waves.discrete.conditions import height_gradient
-from stvlib.waves.discrete.scalar.hill import HillOperator, modes_needed
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 
 _FIRST_STEP = 4e-3
 
@@ -45,7 +43,7 @@ def switch_branch(
     branch_points: int | Iterable[int] = (),
     max_steps: int | None = None,
     max_step: float = 0.05,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     boundary: Any = None,
 ) -> xr.Dataset:
     """Follow the other branch through the "branch_point" row `step` of `branch`.
@@ -75,7 +73,7 @@ def switch_branch(
 def junctions(known: Iterable[xr.Dataset]) -> list[Array]:
     """The signatures of the branch points at which a new branch would join a known one."""
     return [
-        signature(state_of(branch.isel(step=step)))
+        signature(branch.speed.values[step], cosine.to_coefficients(branch.profile.values[step]))
         for branch in known
         for step in datasets.event_steps(branch, "branch_point")
     ]
@@ -85,7 +83,7 @@ def follow_from(start: Departure, plan: Plan, n: int | None, stops: Sequence[Arr
     def trace(problem: SteadyProblem, plan: Plan) -> Tracer:
         problem = problem.on_grid(min(problem.n, plan.finest))
         origin, state, tangent = (
-            cosine.resized(v, problem.n + MEAN)
+            cosine.resized(v, problem.size)
             for v in (start.origin, start.first.state, start.first.tangent)
         )
         if problem.error(origin) > 1e-9:
@@ -94,9 +92,7 @@ def follow_from(start: Departure, plan: Plan, n: int | None, stops: Sequence[Arr
         extrema = problem.extrema(origin)
         if plan.max_height is not None and plan.max_height <= problem.extrema(first.state).height:
             raise InputError(f"max_height must exceed the branch point's, {extrema.height:.7g}.")
-        plan = branches.with_scales(
-            problem, dataclasses.replace(plan, junctions=stops), origin[MEAN]
-        )
+        plan = branches.with_scales(problem, dataclasses.replace(plan, junctions=stops), origin)
         tracer = Tracer(problem, first, plan).run(_FIRST_STEP)
         tracer.rows.insert(0, Row(Point(origin, tangent), extrema, "branch_point", start.multiple))
         return tracer
@@ -109,7 +105,7 @@ def depart(
     step: int,
     direction: int,
     centre: str | None,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     boundary: Any = None,
 ) -> Departure:
     count = datasets.require_branch(branch).sizes["step"]
@@ -123,18 +119,16 @@ def depart(
     problem, state = restore(wave, equation, boundary)
     if wave.height == 0:
         raise InputError("This branch point is flat: the other branch holds only constants.")
-    modes = max(16, math.ceil(1.4 * cosine.bandwidth(state[MODES], 1e-13)))
+    modes = max(16, math.ceil(1.4 * problem.layout.bandwidth(state, 1e-13)))
     if modes > limits.MAX_HILL_MODES:
         raise InputError(
             f"The wave has more than {limits.MAX_HILL_MODES} modes: too many to switch at."
         )
     problem = problem.on_grid(min(problem.n, 2 ** math.ceil(math.log2(modes))))
-    state = cosine.resized(state, problem.n + MEAN)
+    state = cosine.resized(state, problem.size)
     neighbour = cosine.resized(state_of(branch.isel(step=step - 1 if step else 1)), len(state))
-    multiple, copies = (
-        int(wave.period_multiple),
-        repeats(state) // math.gcd(repeats(state), repeats(neighbour)),
-    )
+    own, beside = (repeats(v[problem.layout.first]) for v in (state, neighbour))
+    multiple, copies = int(wave.period_multiple), own // math.gcd(own, beside)
     if multiple > 1:
         problem, state, tangent = _longer(problem, state, multiple, centre)
     elif copies > 1:
@@ -163,33 +157,27 @@ def depart(
 
 def _orientation(problem: SteadyProblem, state: Array, tangent: Array, multiple: int) -> float:
     """Direction 1 raises the centre of a longer wave, and the height of any other."""
-    row = height_gradient(problem.extrema(state), problem.n)
-    rate = cosine.evaluation_row(problem.n, 0) @ tangent[MODES] if multiple > 1 else row @ tangent
-    if abs(rate) < 1e-6 * np.abs(tangent[MODES]).max():
-        rate = tangent[MODES][np.abs(tangent[MODES]).argmax()]
+    row, change = problem.height_gradient(problem.extrema(state)), tangent[problem.layout.first]
+    rate = cosine.evaluation_row(problem.n, 0) @ change if multiple > 1 else row @ tangent
+    if abs(rate) < 1e-6 * np.abs(change).max():
+        rate = change[np.abs(change).argmax()]
     return float(np.sign(rate))
 
 
 def _null_vectors(problem: SteadyProblem, state: Array, count: int) -> Array:
-    linear = problem.linearisation(state, np.zeros_like(state), problem.weights(state))
+    matrix = problem.leading_block(state, np.zeros_like(state), problem.weights(state), problem.n)
     scales = problem.metric(state).scales
-    scales[CONSTANT] = scales[SPEED] * scales[MEAN]
-    return np.linalg.svd(linear.leading_block(problem.n) / scales)[2][-count:] / scales
-
-
-def shifted(state: Array) -> Array:
-    """The wave moved by half its wavelength."""
-    result = state.copy()
-    result[MEAN + 1 :: 2] *= -1
-    return result
+    scales[problem.layout.constants] = scales[SPEED] * scales[problem.layout.means]
+    return np.linalg.svd(matrix / scales)[2][-count:] / scales
 
 
 def _shorter(problem: SteadyProblem, state: Array, copies: int) -> tuple[SteadyProblem, Array]:
     """The wave that repeats `copies` times, on its own period."""
     n = max(32, 2 ** math.ceil(math.log2(problem.n / copies)))
-    short = SteadyProblem(problem.equation, problem.wavelength / copies, problem.boundary, n)
-    one = np.concatenate([state[:MEAN], cosine.resized(state[MODES][::copies], n)])
-    for candidate in sorted([one, shifted(one)], key=lambda v: -v[MEAN + 1]):
+    short, layout = problem.like(problem.wavelength / copies, n), problem.layout
+    one = layout.pack(state[SPEED], state[layout.constants], layout.rows(state)[:, ::copies])
+    one = layout.resized(one, n)
+    for candidate in sorted([one, layout.shifted(one)], key=lambda v: -v[layout.waves][0]):
         if short.error(candidate) < 1e-8:
             return short, candidate
     raise InputError(_BOUNDARY_MOVES)
@@ -199,13 +187,13 @@ def _longer(
     problem: SteadyProblem, state: Array, multiple: int, centre: str | None
 ) -> tuple[SteadyProblem, Array, Array]:
     """The wave repeated `multiple` times, and the even Bloch wave that bifurcates from it."""
-    modes = math.ceil(1.4 * multiple * cosine.bandwidth(state[MODES], 1e-13))
+    modes = math.ceil(1.4 * multiple * problem.layout.bandwidth(state, 1e-13))
     n = 2 ** math.ceil(math.log2(max(32, modes)))
-    long = SteadyProblem(problem.equation, multiple * problem.wavelength, problem.boundary, n)
+    long, layout = problem.like(multiple * problem.wavelength, n), problem.layout
     refusal = f"No branch here is even about the {centre}. Leave centre out."
-    choices = {"crest": state, "trough": shifted(state)}
+    choices = {"crest": state, "trough": layout.shifted(state)}
     sharpness = {
-        name: round(abs(v[MEAN + 1 :].sum()) / abs(v[MEAN + 1 :]).sum(), 9)
+        name: round(abs(v[layout.waves].sum()) / abs(v[layout.waves]).sum(), 9)
         for name, v in choices.items()
     }
     for name in [centre] if centre else sorted(choices, key=lambda name: -sharpness[name]):
@@ -214,8 +202,9 @@ def _longer(
         # At twice the wavelength the kernel is even about the crests or the troughs, not both.
         if np.linalg.norm(tangent) < 0.1:
             continue
-        repeated = cosine.resized(short[:MEAN], n + MEAN)
-        repeated[MODES][::multiple] = cosine.resized(short[MODES], math.ceil(n / multiple))
+        repeated = layout.resized(short[: layout.head], n)
+        one = layout.resized(short, math.ceil(n / multiple))
+        layout.rows(repeated)[:, ::multiple] = layout.rows(one)
         if long.error(repeated) < 1e-8:
             return long, repeated, tangent
         refusal = _BOUNDARY_MOVES
@@ -223,7 +212,7 @@ def _longer(
 
 
 def _bloch_kernel(problem: SteadyProblem, state: Array, multiple: int, n: int) -> Array:
-    hill = HillOperator(problem, state, modes_needed(problem, state, 1e-10))
+    hill, layout = problem.bloch(state, problem.modes_needed(state, 1e-10)), problem.layout
     pairs = []
     for j in range(1, multiple // 2 + 1):
         if math.gcd(j, multiple) == 1:
@@ -235,8 +224,9 @@ def _bloch_kernel(problem: SteadyProblem, state: Array, multiple: int, n: int) -
     tangents = []
     for size, j, vector in pairs:
         if size <= least + 1e-7 * problem.speed_scale:
-            folded = np.bincount(np.abs(multiple * hill.harmonics + j), vector).astype(float)
-            tangents.append(np.concatenate([[0.0, 0.0], cosine.resized(folded, n)]))
+            places = np.abs(multiple * hill.harmonics + j)
+            folded = [np.bincount(places, part) for part in vector.reshape(-1, layout.count).T]
+            tangents.append(layout.resized(layout.pack(0.0, np.zeros(layout.count), folded), n))
     return max(tangents, key=lambda tangent: float(tangent @ tangent))
 
 

@@ -17,11 +17,10 @@ from stvlib.numerics.work import OutOfWorkError
 from stvlib.progress import progress
 from stvlib.waves.branches import branch_points, target
 from stvlib.waves.branches.branch_points import BranchPoint
-from stvlib.waves.branches.creep import CreepWatch, inner_front
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
-from stvlib.waves.discrete.conditions import Height, Terminal, at_speed, height_gradient
-from stvlib.waves.discrete.scalar.hill import modes_needed
-from stvlib.waves.discrete.scalar.problem import SPREAD_PER_HEIGHT, SteadyProblem
+from stvlib.waves.branches.creep import CreepWatch
+from stvlib.waves.discrete.conditions import Height, at_speed
+from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
 DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
@@ -54,23 +53,11 @@ class Plan:
     max_work: float = np.inf
     max_step: float = 0.05
     height_step: float = np.inf
-    extrema: Sequence[str] = ("turning_point", "max_l2", "max_variance")
+    extrema: Sequence[str] | None = None  # the events to locate; by default the problem's own
     multiples: Sequence[int] = ()
     occurrence: int = 1  # stop when the height or the speed is met for this time
     amplitude_unit: float = 0.0  # steps are even in height below this, and relative above
     junctions: Sequence[Array] = field(default_factory=tuple)  # signatures to stop at
-
-
-def _rates(point: Point, metric: Metric) -> dict[str, float]:
-    """The derivatives, scaled, whose zeros are the extrema of speed, L2 norm and variance."""
-    state, tangent, size = point.state, point.tangent, metric.length(point.tangent)
-    per_speed, _, _, per_amplitude = metric.scales[: MEAN + 2].tolist()
-    variance = float(state[MEAN + 1 :].dot(tangent[MEAN + 1 :]))
-    return {
-        "turning_point": float(tangent[SPEED]) * per_speed / size,
-        "max_variance": variance * per_amplitude**2 / size,
-        "max_l2": (variance + float(state[MEAN] * tangent[MEAN]) / 2) * per_amplitude**2 / size,
-    }
 
 
 class Tracer:
@@ -106,9 +93,8 @@ class Tracer:
         return self
 
     def _limits_on(self, problem: SteadyProblem) -> dict[str, Condition]:
-        limits: dict[str, Condition] = {}
-        if problem.short_wave_speed is not None:  # first, as nothing past it counts
-            limits["terminal"] = Terminal(problem)
+        limits = problem.ends()  # first, as nothing past them counts
+        self._ends = set(limits)
         if self.plan.max_height is not None:
             limits["max_height"] = Height(problem, self.plan.max_height)
         if self.plan.speed is not None:
@@ -121,22 +107,22 @@ class Tracer:
         stretch = math.hypot(max(plan.amplitude_unit, scale), size) / math.hypot(scale, size)
         step = plan.max_step * stretch
         if plan.height_step < np.inf:
-            gradient = height_gradient(extrema, len(point.state) - MEAN)
+            gradient = self.problem.height_gradient(extrema, len(point.state))
             rate = abs(float(gradient @ point.tangent)) / metric.length(point.tangent)
             step = min(step, plan.height_step / (rate + 1e-300))
         self._spacing = min(step, _LONGEST_GAP * plan.max_step) if stretch > _THIN_FROM else 0.0
         return min(step, _LONGEST_STEP * plan.max_step, max(1.0, plan.max_step))
 
     def larger_problem(self, state: Array) -> tuple[SteadyProblem, int] | None:
-        n = len(state) - MEAN
+        n = self.problem.layout.nodes(state)
         if n >= self.plan.finest:
             return None
         # A branch point may come from a short linear wave that the wave itself has no need of.
-        too_few = 1 in self.plan.multiples and n < modes_needed(self.problem, state, 1e-7)
-        if not too_few and cosine.tail(state[MODES]) <= WORKING_TAIL:
+        too_few = 1 in self.plan.multiples and n < self.problem.modes_needed(state, 1e-7)
+        if not too_few and self.problem.layout.tail(state) <= WORKING_TAIL:
             return None
         larger = self.problem.on_grid(min(2 * n, self.plan.finest))
-        return larger, larger.n + MEAN
+        return larger, larger.size
 
     def accept(self, segment: Segment) -> bool:
         if segment.problem is not self.problem:
@@ -155,10 +141,10 @@ class Tracer:
         if self._too_strong(segment):
             return "strongly_nonlinear"
         state, extrema = segment.end.state, self.rows[-1].extrema
-        self.creep = self._creep.verdict(segment, extrema, left)
+        self.creep = self._creep.verdict(segment, extrema, state[self.problem.layout.head], left)
         # Past such a front the grid has solutions that are no waves.
-        if self.problem.n >= self.plan.finest and cosine.tail(state[MODES]) > _LOST_TAIL:
-            self.creep = self.creep or inner_front(self.problem, state, extrema)
+        if self.problem.n >= self.plan.finest and self.problem.layout.tail(state) > _LOST_TAIL:
+            self.creep = self.creep or self.problem.obstacle(state, extrema)
         return "stalled" if self.creep else ""
 
     def _keep(self, rows: list[Row], length: float) -> None:
@@ -173,11 +159,10 @@ class Tracer:
 
     def _too_strong(self, segment: Segment) -> bool:
         """Whether the wave is past the default end, and not on its way to a target."""
-        top, _, bottom, _ = self.rows[-1].extrema
-        slopes = self.problem.equation.flux_derivative([top, (top + bottom) / 2, bottom]).tolist()
+        top, _, bottom, _ = extrema = self.rows[-1].extrema
         plan, metric = self.plan, segment.metric
         vast = top - bottom > _VAST * max(plan.amplitude_unit, self.problem.amplitude_scale)
-        if max(slopes) - min(slopes) <= plan.max_strength and not vast:
+        if not vast and self.problem.nonlinearity(segment.end.state, extrema) <= plan.max_strength:
             return False
         if plan.max_height is not None:
             return top - bottom > _FAR_ABOVE * plan.max_height
@@ -196,7 +181,7 @@ class Tracer:
         for name in self._limits:
             if end := self._reach(segment, name, progress):
                 segment, reason = Segment(self.problem, segment.start, end), name
-                last = self._row(end, "terminal" if name == "terminal" else "")
+                last = self._row(end, name if name in self._ends else "")
         crossings = self._branch_points(segment)
         events = [self._row(b.point, "branch_point", b.multiple) for b in crossings if b.multiple]
         for piece in _between(segment, [b.gap for b in crossings if b.gap]):
@@ -214,7 +199,7 @@ class Tracer:
     ) -> Point | None:
         """The point of this step at which the limit `name` ends the branch, if there is one."""
         limit = self._limits[name]
-        if name == "terminal":
+        if name in self._ends:
             reached = limit.value(segment.end.state) * progress[name].side <= target.REACHED
             # The grid's error at a terminal point dwarfs what polishing would gain.
             return segment.land(limit, polish=False) if reached else None
@@ -223,9 +208,10 @@ class Tracer:
 
     def _cut_at_junction(self, segment: Segment) -> tuple[Segment, Row, str]:
         """The part of the step before it meets a known curve, its last row, and the reason."""
-        if junction := branch_points.symmetric_junction(segment):
+        if junction := branch_points.symmetric_junction(self.problem, segment):
             assert junction.gap is not None
-            reason = "joined" if branch_points.repeats(junction.point.state) else "zero_height"
+            copies = branch_points.repeats(junction.point.state[self.problem.layout.first])
+            reason = "joined" if copies else "zero_height"
             segment = Segment(self.problem, segment.start, junction.gap.start)
             if segment.chord @ (segment.metric.normal(segment.start.tangent)) <= 0:
                 raise ConvergenceError("the step began on a branch point")
@@ -263,32 +249,34 @@ class Tracer:
         return found
 
     def _is_known(self, state: Array) -> bool:
-        mark = branch_points.signature(state)
+        mark = branch_points.signature(state[SPEED], state[self.problem.layout.first])
         return any(
             np.allclose(mark, j, rtol=1e-6, atol=1e-7 * mark[2]) for j in self.plan.junctions
         )
 
     def _extrema(self, segment: Segment) -> list[Row]:
-        if not self.plan.extrema:
+        names = self.problem.events if self.plan.extrema is None else self.plan.extrema
+        rates = self.problem.rates
+        if not names:
             return []
-        after = _rates(segment.end, segment.metric)
-        if min(abs(after[name]) for name in self.plan.extrema) < 5 * ROUGH_TANGENT:
+        after = rates(segment.end, segment.metric)
+        if min(abs(after[name]) for name in names) < 5 * ROUGH_TANGENT:
             segment = segment.sharpened()  # or the rate's sign could be wrong
-            after = _rates(segment.end, segment.metric)
+            after = rates(segment.end, segment.metric)
         # The signs seldom change, and the last step's end is this one's start.
         known, self._last_rates = self._last_rates, (segment.end, after)
         if known[0] is segment.start and all(known[1][k] * after[k] > 0 for k in after):
             return []
-        before = _rates(segment.start, segment.metric)
+        before = rates(segment.start, segment.metric)
         rows = []
-        for name in self.plan.extrema:
+        for name in names:
             wanted = before[name] > 0 or name == "turning_point"
             if (
                 wanted
                 and before[name] * after[name] < 0
                 and abs(before[name] - after[name]) > _NOISE
             ):
-                point = segment.locate(lambda p, k=name: _rates(p, segment.metric)[k])  # type: ignore[misc]
+                point = segment.locate(lambda p, k=name: rates(p, segment.metric)[k])  # type: ignore[misc]
                 rows.append(self._row(point, name))
         return rows
 

@@ -11,7 +11,7 @@ import xarray as xr
 from scipy.optimize import brentq, minimize_scalar
 
 from stvlib import datasets, limits
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import ROUND_OFF_CEILING, Condition, Hyperplane, newton
@@ -28,18 +28,19 @@ from stvlib.waves.datasets.states import (
     warn_if_unresolved,
     wave_dataset,
 )
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, UserBoundary
-from stvlib.waves.discrete.conditions import Height, Terminal, at_speed
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import UserBoundary
+from stvlib.waves.discrete.conditions import Height, at_speed
+from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 
 _SEARCH_STEP = 0.12
 
 
-def _closing(height: float | None, speed: float | None) -> grids.Closing:
+def _closing(height: float | None, speed: float | None, end: str = "terminal") -> grids.Closing:
     def closing(problem: SteadyProblem) -> Condition:
         if height is not None:
             return Height(problem, height)
-        return Terminal(problem) if speed is None else at_speed(problem, speed)
+        return problem.ends()[end] if speed is None else at_speed(problem, speed)
 
     return closing
 
@@ -55,7 +56,7 @@ def search(
     plan = branch.make_plan(problem, n, height, (), None, _SEARCH_STEP)
     finest = plan.finest
     if speed is not None and n is None:
-        finest = max(finest, grids.auto_limit(problem, abs(speed - problem.symbol[1])))
+        finest = max(finest, grids.auto_limit(problem, abs(speed - problem.speeds[1])))
     plan = dataclasses.replace(
         plan,
         finest=finest,
@@ -70,7 +71,7 @@ def search(
 
 
 def compute_wave(
-    equation: Equation,
+    equation: Model,
     wavelength: float,
     height: float | None = None,
     boundary: Any = "const",
@@ -129,13 +130,13 @@ def _on_final_grid(
         finest = max(grids.AUTO_WAVE_LIMIT, 2 * problem.n)
         # Out of work, the wave stays on its grid, and is returned as under-resolved if it is.
         with contextlib.suppress(OutOfWorkError), problem.work.limited_to(grids.SEARCH_WORK / 2):
-            while cosine.tail(state[MODES]) > WORKING_TAIL and 2 * problem.n <= finest:
+            while problem.layout.tail(state) > WORKING_TAIL and 2 * problem.n <= finest:
                 problem, state = grids.move(problem, state, 2 * problem.n, closing)
         return problem, state
     except ConvergenceError as error:
         raise ConvergenceError(
             f"A wave of {wanted} was found on n = {problem.n}, with a tail of "
-            f"{cosine.tail(state[MODES]):.1e}, but lost on a finer grid: {error}. It may be an "
+            f"{problem.layout.tail(state):.1e}, but lost on a finer grid: {error}. It may be an "
             "artefact of the grid. stvlib.compute_branch shows which waves are resolved."
         ) from None
 
@@ -152,7 +153,7 @@ def _from_guess(
     found = (
         (grid, state)
         for grid, state in guesses.solutions(starts, closing, height, n)
-        if grid.short_wave_speed is None or Terminal(grid).value(state) <= 0
+        if all(end.value(state) <= 0 for end in grid.ends().values())
     )
     with contextlib.suppress(OutOfWorkError):
         with problem.work.limited_to(np.inf if n else grids.SEARCH_WORK):
@@ -166,7 +167,7 @@ def _from_guess(
 
 
 def refuse_past_terminal(problem: SteadyProblem, state: Array) -> None:
-    if problem.short_wave_speed is not None and Terminal(problem).value(state) > 1e-9:
+    if (terminal := problem.terminal()) and terminal.value(state) > 1e-9:
         raise ConvergenceError(
             f"On n = {problem.n} this wave lies past the terminal point f'(crest) = c, so it is "
             "an artefact of the grid. Take a lower wave, or use stvlib.highest_wave."
@@ -177,7 +178,7 @@ def refine(
     wave: xr.Dataset,
     n: int | str = "auto",
     *,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     boundary: Any = None,
 ) -> xr.Dataset:
     """Resample a wave spectrally and solve again on `n` nodes.
@@ -189,16 +190,16 @@ def refine(
     wave, size = datasets.require_wave(wave), limits.grid_size(n)
     problem, state = restore(wave, equation, boundary)
     event, reason = str(wave.event.values), wave.attrs.get("stop_reason")
-    if event == "terminal":
-        closing = _closing(None, None)
+    if event in problem.ends():
+        closing = _closing(None, None, event)
     elif reason == "speed":
         closing = _closing(None, state[SPEED])
     else:
         closing = _closing(float(wave.height), None)
     target = problem.on_grid(size or problem.n)
-    resampled = cosine.resized(state, target.n + MEAN)
+    resampled = cosine.resized(state, target.size)
     # Newton's method is singular at a branch point, and a resolved one does not need it.
-    singular = event == "branch_point" and cosine.tail(resampled[MODES]) <= WORKING_TAIL
+    singular = event == "branch_point" and target.layout.tail(resampled) <= WORKING_TAIL
     if singular and (wave.height == 0 or target.error(resampled) <= ROUND_OFF_CEILING):
         problem, state = target, resampled
     else:
@@ -213,16 +214,17 @@ def refine(
                 f"{problem.n} to {n}: {error}. Compute it on that grid with compute_wave."
             ) from None
     refuse_past_terminal(problem, state)
-    both_resolved = wave.resolved and cosine.tail(state[MODES]) <= datasets.RESOLVED_TAIL
-    if event != "terminal" and not both_resolved:
+    both_resolved = wave.resolved and problem.layout.tail(state) <= datasets.RESOLVED_TAIL
+    if event not in problem.ends() and not both_resolved:
         event = ""  # on another grid the event lies elsewhere
     refined = wave_dataset(problem, state, event, stop_reason=reason)
     refined["period_multiple"].values = wave.period_multiple.values * np.int32(event != "")
     if "truncation_error" in wave:  # a solitary wave, on the same domain as before
         cut = wave.truncation_error.variable
         if problem.n < wave.sizes["x"]:
-            change = cosine.resized(state, wave.sizes["x"] + MEAN) - state_of(wave)
-            cut = cut.copy(data=cut.values + cosine.largest(cosine.to_values(change[MODES])))
+            change = problem.layout.resized(state, wave.sizes["x"]) - state_of(wave)
+            lost = cosine.largest(cosine.to_values(change[problem.layout.first]))
+            cut = cut.copy(data=cut.values + lost)
         refined["truncation_error"] = cut
     warn_if_unresolved(refined)
     return refined

@@ -8,21 +8,21 @@ import xarray as xr
 
 from stvlib import datasets
 from stvlib.datasets import RESOLVED_TAIL
-from stvlib.equations.equation import Equation, from_attributes, is_singular, to_attributes
+from stvlib.equations.equation import Equation, is_singular
+from stvlib.equations.model import Model, to_attributes
+from stvlib.equations.stored import MODEL_ATTRIBUTES, from_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import (
-    CONSTANT,
-    MEAN,
-    MODES,
-    SPEED,
     Const,
     Mean,
     Minimum,
     boundary_from_attributes,
     read_boundary,
 )
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import CONSTANT, SPEED
+from stvlib.waves.discrete.models import steady_problem
+from stvlib.waves.discrete.problem import SteadyProblem
 
 ROUND_OFF_FIX = "Subtract the symbol's value at k = 0 from its formula, or shorten the wavelength."
 
@@ -41,20 +41,19 @@ def branch_dataset(
     multiples: Sequence[int],
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
-    coefficients, speeds = states[:, MODES], states[:, SPEED]
-    profiles, (residuals, tails) = np.empty_like(coefficients), np.empty((2, len(states)))
+    layout = problem.layout
+    fields = np.empty((len(states), layout.count, problem.n))
+    residuals, tails = np.empty((2, len(states)))
     for rows in batches(len(states), problem.n):
-        profiles[rows] = cosine.to_values(coefficients[rows])
-        residual = cosine.to_values((problem.symbol - speeds[rows, None]) * coefficients[rows])
-        residual += problem.equation.flux(profiles[rows]) - states[rows, CONSTANT, None]
-        residuals[rows] = np.abs(residual).max(axis=1)
-        tails[rows] = cosine.tails(coefficients[rows])
+        fields[rows] = cosine.to_values(layout.rows(states[rows]))
+        residuals[rows], tails[rows] = problem.defects(states[rows]), layout.tails(states[rows])
+    profiles = np.ascontiguousarray(fields[:, 0])
     norms = np.sqrt(problem.wavelength / problem.n * np.einsum("ij,ij->i", profiles, profiles))
     by_step = {
-        "speed": (speeds, "wave speed c"),
+        "speed": (states[:, SPEED], "wave speed c"),
         "height": (np.array(heights), "height, max - min of the interpolant"),
         "integration_constant": (states[:, CONSTANT], "integration constant B"),
-        "mean": (states[:, MEAN], "mean of the profile"),
+        "mean": (states[:, layout.head], "mean of the profile"),
         "l2_norm": (norms, "L2 norm over one wavelength"),
         "residual": (residuals, "largest residual of the steady equation at the nodes"),
         "tail": (tails, "largest of the top quarter of cosine coefficients, relative"),
@@ -71,7 +70,8 @@ def branch_dataset(
     return datasets.build(
         "branch",
         {"profile": (("step", "x"), profiles, "wave profile on half a wavelength")}
-        | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()},
+        | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()}
+        | dict(problem.variables(states)),
         {"x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")},
         to_attributes(problem.equation)
         | {"wavelength": problem.wavelength, "n": problem.n}
@@ -111,8 +111,7 @@ def warn_if_unresolved(dataset: xr.Dataset) -> None:
 
 def round_off(problem: SteadyProblem, state: Array) -> float:
     """The relative error in a wave's shape that comes from rounding the symbol and the speed."""
-    slopes = problem.equation.flux_derivative(cosine.to_values(state[MODES]))
-    balance = np.ptp(problem.symbol[1:4]) + np.ptp(slopes)
+    balance = np.ptp(problem.speeds[1:4]) + problem.nonlinearity(state, problem.extrema(state))
     return float(np.spacing(abs(state[SPEED])) / balance) if balance else np.inf
 
 
@@ -150,28 +149,33 @@ def warn_if_no_trough(dataset: xr.Dataset) -> None:
 
 
 def state_of(wave: xr.Dataset) -> Array:
-    scalars = [float(wave.speed), float(wave.integration_constant)]
-    return np.concatenate([scalars, cosine.to_coefficients(wave.profile.values)])
+    """The state of a wave, or a row for each wave of a branch."""
+    scalars = np.stack([wave.speed.values, wave.integration_constant.values], axis=-1)
+    return np.concatenate([scalars, cosine.to_coefficients(wave.profile.values)], axis=-1)
 
 
 def restore(
     wave: xr.Dataset,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     boundary: object = None,
     *,
     needs_boundary: bool = True,
 ) -> tuple[SteadyProblem, Array]:
     """The problem that `wave` solves, and its state. Refuses a wave that does not solve it."""
     wave = datasets.require_wave(wave)
-    if missing := {"symbol", "flux", "parameters", "wavelength", "boundary"} - set(wave.attrs):
+    if missing := {"parameters", "wavelength", "boundary"} - set(wave.attrs):
         raise InputError(
             f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
             "Select it from the branch with isel, which keeps them."
         )
     state, equation = state_of(wave), equation or from_attributes(wave.attrs)
     if not needs_boundary:
-        boundary = Mean() if is_singular(equation) else Const(state[CONSTANT])
-    problem = SteadyProblem(
+        boundary = (
+            Mean()
+            if isinstance(equation, Equation) and is_singular(equation)
+            else Const(state[CONSTANT])
+        )
+    problem = steady_problem(
         equation,
         wave.attrs["wavelength"],
         boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
@@ -188,7 +192,7 @@ def restore(
 
 def provenance(waves: xr.Dataset) -> dict[str, Any]:
     """The attributes that tell which wave or branch an analysis is of."""
-    names = ("symbol", "flux", "parameters", "wavelength", "boundary", "level", "n")
+    names = (*MODEL_ATTRIBUTES, "wavelength", "boundary", "level", "n")
     attributes = {name: waves.attrs.get(name) for name in names}
     if "step" not in waves.dims:
         attributes |= {"wave_speed": float(waves.speed), "wave_height": float(waves.height)}

@@ -1,7 +1,4 @@
-"""The one equation that fixes the integration constant B.
-
-A state is the vector (c, B, a_0, ..., a_{n-1}), with the coefficients of `numerics.cosine`.
-"""
+"""The one equation that fixes the integration constant B."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,9 +10,7 @@ from stvlib import limits
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.fingerprint import fingerprint
-
-SPEED, CONSTANT, MEAN = 0, 1, 2
-MODES = slice(MEAN, None)
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 
 
 @dataclass(frozen=True)

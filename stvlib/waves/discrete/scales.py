@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from stvlib.equations.equation import leading_coefficient
 from stvlib.errors import InputError
 from stvlib.numerics import Array
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.problem import SteadyProblem
 
 _OCTAVES = 24  # past the last mode of the largest grid
 
@@ -15,7 +14,7 @@ def octave_speeds(problem: SteadyProblem) -> Array:
     k = problem.wavenumber * 2.0 ** np.arange(_OCTAVES)
     while True:
         try:
-            return problem.equation.symbol(k)
+            return problem.linear_speeds(k)
         except InputError:
             if len(k) <= 2:
                 raise
@@ -40,26 +39,3 @@ def mode_dispersed_by(problem: SteadyProblem, difference: float) -> int:
     speeds = octave_speeds(problem)
     far = np.flatnonzero(np.abs(speeds - speeds[0]) >= difference)
     return 2 ** int(far[0] if len(far) else len(speeds) - 1)
-
-
-def nonlinear_part(problem: SteadyProblem, mean: float, deviation: Array) -> Array:
-    f, slope = problem.equation.flux, problem.equation.flux_derivative(mean)
-    return f(mean + deviation) - f(mean) - slope * deviation
-
-
-def strength(problem: SteadyProblem, mean: float, amplitude: float) -> float:
-    """About how much the nonlinearity changes the speed of a wave of this amplitude."""
-    with np.errstate(all="ignore"):
-        change = nonlinear_part(problem, mean, np.array([amplitude, -amplitude]))
-    return float(np.abs(change).max()) / amplitude
-
-
-def amplitude_at(problem: SteadyProblem, mean: float, speed: float) -> float:
-    """The amplitude whose `strength` is `speed`: by the flux's first term, or less."""
-    equation = problem.equation
-    amplitude = float((speed / abs(leading_coefficient(equation))) ** (1 / (equation.degree - 1)))
-    for _ in range(200):
-        if strength(problem, mean, amplitude) <= 2 * speed:
-            break
-        amplitude /= 2
-    return amplitude

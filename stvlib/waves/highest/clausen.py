@@ -12,8 +12,10 @@ from scipy.optimize import brentq
 from scipy.special import factorial, gamma, zeta
 
 from stvlib.numerics import Array, cosine
-from stvlib.waves.discrete.boundary import MODES, UserBoundary
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import UserBoundary
+from stvlib.waves.discrete.layout import MODES
+from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 
 
 class Limit(NamedTuple):
@@ -59,6 +61,7 @@ def highest_limit(
     problem: SteadyProblem, state: Array, terms: int, modes: int, grading: float
 ) -> Limit | None:
     """Refine `state`, whose crest is at x = 0. None if the method does not apply or converge."""
+    assert isinstance(problem, ScalarProblem)
     limit, f, slope = (
         problem.short_wave_speed,
         problem.equation.flux,

@@ -18,8 +18,9 @@ from numpy.polynomial import chebyshev, polynomial
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU
-from stvlib.waves.discrete.boundary import MEAN, MODES, Boundary
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import Boundary
+from stvlib.waves.discrete.layout import MEAN, MODES
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 from stvlib.waves.highest.kernel import Kernel, short_wave_excess
 from stvlib.waves.highest.mesh import RINGS, Crest, Mesh, quadrature
 
@@ -38,7 +39,7 @@ class _Equations:
 
     def __init__(
         self,
-        problem: SteadyProblem,
+        problem: ScalarProblem,
         boundary: Boundary,
         at_trough: bool,
         kernel: Kernel,
@@ -165,7 +166,7 @@ class _Equations:
         raise ConvergenceError("Newton's method did not converge on the graded mesh")
 
 
-def speed(problem: SteadyProblem, top: float) -> float:
+def speed(problem: ScalarProblem, top: float) -> float:
     return float(problem.equation.flux_derivative(top) + problem.short_wave_speed)
 
 
@@ -174,7 +175,7 @@ def has_twin(state: Array) -> bool:
     return bool(np.abs(state[MODES][2::2]).max() < 1e-7 * abs(state[MODES][1]))
 
 
-def _from_grid(problem: SteadyProblem, state: Array, at_trough: bool) -> Crest:
+def _from_grid(problem: ScalarProblem, state: Array, at_trough: bool) -> Crest:
     """A first guess from a terminal wave, continued into the crest as a power."""
     modes = state[MODES]
     top = float(cosine.evaluation_row(problem.n, np.pi * at_trough) @ modes)
@@ -207,7 +208,7 @@ def _change(first: Crest, second: Crest) -> float:
 
 
 def solve(
-    problem: SteadyProblem, state: Array, boundary: Boundary, at_trough: bool
+    problem: ScalarProblem, state: Array, boundary: Boundary, at_trough: bool
 ) -> tuple[Crest, Crest]:
     """The wave near the terminal `state` on two meshes that share no node, the finer last."""
     excess = short_wave_excess(problem.equation, problem.short_wave_speed or 0.0)

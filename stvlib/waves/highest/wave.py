@@ -15,9 +15,10 @@ from stvlib.progress import progress
 from stvlib.waves.branches import branch, grids
 from stvlib.waves.branches.wave import search
 from stvlib.waves.datasets.states import wave_dataset
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED, Mean, UserBoundary
-from stvlib.waves.discrete.conditions import Terminal
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.boundary import Mean, UserBoundary
+from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
+from stvlib.waves.discrete.problem import Degeneracy, SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 from stvlib.waves.highest import crest, graded
 
 _LEVELS_COMPARED = 4
@@ -96,6 +97,12 @@ def highest_wave(
     )
 
 
+def _terminal(problem: SteadyProblem, position: float | None = None) -> Degeneracy:
+    terminal = problem.terminal(position)
+    assert terminal is not None
+    return terminal
+
+
 def _title(name: str) -> str:
     if name.endswith("_error"):
         return f"error estimate of the {_title(name.removesuffix('_error'))}"
@@ -114,9 +121,9 @@ def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array,
             + branch.early_stop_advice(tracer)
         )
     problem, state = tracer.problem, tracer.rows[-1].point.state
-    position = Terminal(problem).critical_point(state)[2]
+    position = _terminal(problem).critical_point(state)[2]
     fixed = position if position in (0, np.pi) else None
-    return *grids.move(problem, state, n, lambda p: Terminal(p, fixed), polish=False), fixed
+    return *grids.move(problem, state, n, lambda p: _terminal(p, fixed), polish=False), fixed
 
 
 def _sharpened(state: Array, position: float, n: int) -> Array:
@@ -138,11 +145,12 @@ def _finer(
 ) -> tuple[SteadyProblem, Array]:
     """The terminal wave on n nodes, by way of grids in between if it must be."""
     if position is None or n == problem.n:
-        return grids.move(problem, state, n, lambda p: Terminal(p, position), polish=False)
+        return grids.move(problem, state, n, lambda p: _terminal(p, position), polish=False)
+    assert isinstance(problem, ScalarProblem)
     finer = problem.on_grid(n)
     try:
         guess = _sharpened(state, position, n)
-        found = newton(finer, Terminal(finer, position), guess, max_iterations=20)[0]
+        found = newton(finer, _terminal(finer, position), guess, max_iterations=20)[0]
         slopes = problem.equation.flux_derivative(cosine.to_values(found[MODES]))
         if np.ptp(np.sign(slopes + problem.short_wave_speed - found[SPEED])):
             raise ConvergenceError("some nodes lie past the terminal point")
@@ -191,6 +199,7 @@ def _from_graded_mesh(
     """The crest's law, the limits, and by them the errors of the grid's `wave`."""
     if position is None:
         raise ConvergenceError("it is neither at x = 0 nor at half a wavelength")
+    assert isinstance(problem, ScalarProblem)
     # A user's condition is defined on the nodes, so the mean that it led to stands in for it.
     on_nodes = isinstance(problem.boundary, UserBoundary)
     boundary = Mean(float(wave["mean"])) if on_nodes else problem.boundary

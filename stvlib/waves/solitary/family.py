@@ -7,7 +7,7 @@ import numpy as np
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Hyperplane, newton
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
+from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
 from stvlib.waves.solitary.pulse import (
     FEWEST_NODES,
     MAX_NODES,

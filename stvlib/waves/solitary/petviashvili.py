@@ -10,8 +10,8 @@ from stvlib.equations.parts import Function
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
-from stvlib.waves.discrete.boundary import MODES
 from stvlib.waves.discrete.conditions import at_speed
+from stvlib.waves.discrete.layout import MODES
 from stvlib.waves.solitary.linear_speeds import Scales
 from stvlib.waves.solitary.pulse import MAX_NODES, Pulse, PulseProblem
 

@@ -13,10 +13,12 @@ from stvlib.numerics.linear import gmres
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.work import Work
 from stvlib.waves.branches import grids
-from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED, Const, Mean
-from stvlib.waves.discrete.conditions import Height, Terminal, at_speed, height_gradient
+from stvlib.waves.discrete.boundary import Const, Mean
+from stvlib.waves.discrete.conditions import Height, at_speed
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.discrete.scalar.jacobian import BLOCK_GROWING, Linearisation
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 
 FEWEST_NODES, MAX_NODES = 64, 2**17
 
@@ -57,7 +59,7 @@ class _PacketJacobian:
         return self._divided(gmres(preconditioned, rhs, reduction * float(np.linalg.norm(rhs))))
 
 
-class PulseProblem(SteadyProblem):
+class PulseProblem(ScalarProblem):
     """A problem whose unit of speed is at most the pulse's `gap` from the linear speeds.
 
     The domain's first modes, which would set it, say nothing of a pulse, and under a singular
@@ -96,8 +98,8 @@ class Pulse(NamedTuple):
     @property
     def smoothness(self) -> float:
         """1 for a low wave, 0 for the highest, and negative for an artefact of the grid."""
-        bounded = self.problem.short_wave_speed is not None
-        return -Terminal(self.problem).value(self.state) if bounded else 1.0
+        terminal = self.problem.terminal()
+        return -terminal.value(self.state) if terminal else 1.0
 
     def tangent(self, row: Array) -> Array:
         """The change along the family whose product with `row` is 1."""
@@ -121,7 +123,7 @@ class Goal:
     def gradient(self, pulse: Pulse) -> Array:
         if self.name == "speed":
             return np.eye(1, len(pulse.state), SPEED)[0]
-        return height_gradient(pulse.problem.extrema(pulse.state), pulse.problem.n)
+        return pulse.problem.height_gradient(pulse.problem.extrema(pulse.state))
 
 
 def on_grid(pulse: Pulse, goal: Goal, n: int) -> Pulse:

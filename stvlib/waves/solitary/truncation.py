@@ -14,7 +14,7 @@ from stvlib.progress import progress
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.branches.wave import refuse_past_terminal
-from stvlib.waves.discrete.boundary import MEAN, MODES, SPEED
+from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
 from stvlib.waves.solitary.petviashvili import homotopy
 from stvlib.waves.solitary.pulse import (
     FEWEST_NODES,

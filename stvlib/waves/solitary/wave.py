@@ -15,8 +15,9 @@ from stvlib.numerics import Array
 from stvlib.numerics.work import OutOfWorkError, Work
 from stvlib.waves.branches import grids
 from stvlib.waves.datasets.states import warn_if_unresolved, wave_dataset
-from stvlib.waves.discrete.boundary import SPEED
-from stvlib.waves.discrete.scalar.problem import SteadyProblem
+from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.discrete.scalar.problem import ScalarProblem
 from stvlib.waves.solitary import family, petviashvili, truncation
 from stvlib.waves.solitary.linear_speeds import CLOSEST, Edge, LinearSpeeds
 from stvlib.waves.solitary.petviashvili import PowerLaw
@@ -89,7 +90,7 @@ def solitary_wave(
         ) from None
     found, state = pulse.problem, pulse.state.copy()
     state[SPEED] = state[SPEED] + edge.speed if height else wanted.value
-    problem = SteadyProblem(equation, period or found.wavelength, found.boundary, found.n)
+    problem = ScalarProblem(equation, period or found.wavelength, found.boundary, found.n)
     wave = wave_dataset(problem, state, stop_reason="max_height" if height else "speed")
     title = "estimated largest distance from the wave on the whole line"
     wave["truncation_error"] = ((), sum(error), {"long_name": title})
@@ -198,6 +199,7 @@ def doubled(
     problem: SteadyProblem, state: Array, speed: float
 ) -> tuple[SteadyProblem, Array, float]:
     """The wave on twice the period, and its largest difference from this one."""
+    assert isinstance(problem, ScalarProblem)
     gap = float(np.abs(problem.symbol[1:] - speed).min())
     own = PulseProblem(problem.equation, problem.wavelength, problem.n, gap, problem.work)
     longer, change = truncation.doubled(Pulse(own, state), Goal("speed", speed))

@@ -9,7 +9,7 @@ from scipy.linalg.blas import daxpy
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import LU, gmres
 from stvlib.numerics.work import BATCH, Work
-from stvlib.waves.discrete.boundary import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 
 BLOCK_BOUNDED, BLOCK_GROWING = 48, 96  # low modes that the preconditioner solves exactly
 _NEGLIGIBLE = 0.4  # a compact part this small beside the identity costs GMRES no iteration

@@ -1,7 +1,6 @@
 """The steady equation -c phi + f(phi) + L phi = B, collocated at the cosine nodes.
 
 The unknowns are coefficients, so the symbol acts exactly and does not amplify round-off.
-The equations are, in order: closing condition, boundary condition, one for each mode.
 """
 
 import math
@@ -13,7 +12,6 @@ from scipy.linalg.blas import dasum
 from stvlib import limits
 from stvlib.equations.equation import (
     Equation,
-    check_equation,
     dispersion_scale,
     is_singular,
     leading_coefficient,
@@ -23,22 +21,17 @@ from stvlib.equations.equation import (
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.metric import Metric
-from stvlib.numerics.work import Work
-from stvlib.waves.discrete.boundary import (
-    CONSTANT,
-    MEAN,
-    MODES,
-    SPEED,
-    Boundary,
-    BoundaryEquation,
-    Mean,
-)
+from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Mean
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, SteadyProblem
+from stvlib.waves.discrete.scalar import stokes
+from stvlib.waves.discrete.scalar.hill import HillOperator
 from stvlib.waves.discrete.scalar.jacobian import DenseJacobian, KrylovJacobian, Linearisation
+from stvlib.waves.discrete.scalar.terminal import Terminal
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
 DENSE_BOUNDED, DENSE_GROWING = 128, 256
-_RISE_WEIGHT = 0.9
-SPREAD_PER_HEIGHT = 0.35  # the rms of a sinusoid of height 1
+_NEAR = 0.05  # of the largest distance between f'(u) and the speed
 
 
 def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
@@ -60,21 +53,21 @@ def _slowest_dispersion(equation: Equation, wavenumber: float, symbol: Array) ->
     return dispersion_scale(speeds)
 
 
-class SteadyProblem:
-    def __init__(self, equation: Equation, wavelength: float, boundary: Boundary, n: int) -> None:
-        self.equation = check_equation(equation)
-        self.wavelength = limits.positive("wavelength", wavelength)
-        self.boundary, self.n = check_boundary(equation, boundary), n
-        self.wavenumber = 2 * np.pi / self.wavelength
+class ScalarProblem(SteadyProblem):
+    equation: Equation
+
+    def __init__(
+        self, equation: Equation, wavelength: float, boundary: Boundary, n: int, family: int = 1
+    ) -> None:
+        super().__init__(equation, wavelength, check_boundary(equation, boundary), n, family)
         self.symbol = symbol_on_modes(equation, self.wavenumber * np.arange(n))
+        self.speeds, self.degree = self.symbol, equation.degree
         self.short_wave_speed = short_wave_speed(equation)
         self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
         self._rise = np.zeros(n + MEAN)
         self._rise[MEAN + 1 :: 2] = 4.0
-        self.work = Work()
         self._values: tuple[Array, Array] | None = None
         self._slopes: tuple[Array, Array] | None = None
-        self._extrema: tuple[Array, cosine.Extrema] | None = None
 
         # Dispersion between the first harmonics sets the unit of speed. The unit of
         # amplitude is the one at which the nonlinearity is as strong.
@@ -82,18 +75,30 @@ class SteadyProblem:
         ratio = self.speed_scale / abs(leading_coefficient(equation))
         self.amplitude_scale = float(ratio ** (1 / (equation.degree - 1)))
 
-    def on_grid(self, n: int) -> "SteadyProblem":
-        if n == self.n:
-            return self
-        other = SteadyProblem(self.equation, self.wavelength, self.boundary, n)
-        other.amplitude_scale, other.work = self.amplitude_scale, self.work
-        return other
+    def linear_speeds(self, k: Array) -> Array:
+        return self.equation.symbol(k)
 
-    def extrema(self, state: Array) -> cosine.Extrema:
-        """The last answer is kept, as several conditions ask about the same state."""
-        if self._extrema is None or self._extrema[0] is not state:
-            self._extrema = state, cosine.extrema(state[MODES])
-        return self._extrema[1]
+    def flat_state(self) -> Array:
+        return stokes.flat_state(self)
+
+    def small_wave(self, epsilon: float, flat: Array) -> Array:
+        return stokes.stokes_state(self, epsilon, flat[MEAN])
+
+    def strength(self, amplitude: float, about: Array | None = None) -> float:
+        mean = 0.0 if about is None else about[MEAN]
+        with np.errstate(all="ignore"):
+            change = stokes.nonlinear_part(self.equation, mean, np.array([amplitude, -amplitude]))
+        return float(np.abs(change).max()) / amplitude
+
+    def amplitude_at(self, strength: float, about: Array) -> float:
+        """By the flux's first term, or less."""
+        ratio = strength / abs(leading_coefficient(self.equation))
+        amplitude = float(ratio ** (1 / (self.degree - 1)))
+        for _ in range(200):
+            if self.strength(amplitude, about) <= 2 * strength:
+                break
+            amplitude /= 2
+        return amplitude
 
     def residual(self, state: Array) -> Array:
         coefficients = state[MODES]
@@ -166,6 +171,12 @@ class SteadyProblem:
             return DenseJacobian(linear)
         return KrylovJacobian(linear, None if limit is None else limit - state[SPEED], self.work)
 
+    def leading_block(self, state: Array, closing_row: Array, weights: Array, modes: int) -> Array:
+        return self.linearisation(state, closing_row, weights).leading_block(modes)
+
+    def bloch(self, state: Array, modes: int) -> HillOperator:
+        return HillOperator(self.equation, self.wavenumber, state, modes)
+
     def metric(self, state: Array) -> Metric:
         """Steps are absolute for weakly nonlinear waves and relative for strong ones.
 
@@ -182,11 +193,7 @@ class SteadyProblem:
         scales[CONSTANT] = 0.0  # B follows from the rest
         # The level under a narrow pulse moves as far as its crest does, whatever the rms.
         scales[MEAN] = min(per_mode, math.sqrt(2) / size)
-        return Metric(scales, self._rise * (_RISE_WEIGHT / size))
-
-    def error(self, state: Array) -> float:
-        """The relative residual that Newton's method judges."""
-        return float(np.linalg.norm(self.residual(state) * self.weights(state)))
+        return Metric(scales, self._rise * (RISE_WEIGHT / size))
 
     def errors(self, states: Array) -> Array:
         """`error` for many states at once, less the boundary condition, which padding keeps."""
@@ -197,3 +204,45 @@ class SteadyProblem:
         steepest = np.abs(self.equation.flux_derivative(profiles)).max(axis=1, keepdims=True)
         residuals /= np.abs(diagonal) + self._floor(speeds, steepest)
         return np.linalg.norm(residuals, axis=1) / [self._amplitude(state) for state in states]
+
+    def defects(self, states: Array) -> Array:
+        coefficients = states[:, MODES]
+        residuals = cosine.to_values((self.symbol - states[:, [SPEED]]) * coefficients)
+        residuals += self.equation.flux(cosine.to_values(coefficients)) - states[:, [CONSTANT]]
+        return np.abs(residuals).max(axis=1)
+
+    def terminal(self, position: float | None = None) -> Terminal | None:
+        if self.short_wave_speed is None:
+            return None
+        return Terminal(self, self.equation.flux_derivative, self.short_wave_speed, position)
+
+    def nonlinearity(self, state: Array, extrema: cosine.Extrema) -> float:
+        top, _, bottom, _ = extrema
+        slopes = self.equation.flux_derivative([top, (top + bottom) / 2, bottom]).tolist()
+        return max(slopes) - min(slopes)
+
+    def detuning(self, state: Array) -> Array:
+        return self.symbol + np.median(self._slope(state)) - state[SPEED]
+
+    def fastest_resonance(self, state: Array) -> int:
+        extrema = self.extrema(state)
+        slopes = self.equation.flux_derivative(np.linspace(extrema.bottom, extrema.top, 9))
+        symbol = self.equation.symbol(self.wavenumber * np.arange(1, 257)) - state[SPEED]
+        # Short waves are no hazard once their speed stays on one side of the wave's.
+        side = np.sign(symbol[-1] + slopes.mean())
+        return int(np.flatnonzero(side * symbol + (side * slopes).min() <= 0).max(initial=0))
+
+    def obstacle(self, state: Array, extrema: cosine.Extrema) -> str:
+        """A front, where f'(u) nears the speed away from the extrema."""
+        if self.short_wave_speed is None:
+            return ""
+        levels = np.linspace(extrema.bottom, extrema.top, 101)
+        gaps = self.equation.flux_derivative(levels) + (self.short_wave_speed - state[SPEED])
+        gaps *= np.sign(gaps[np.abs(gaps).argmax()])
+        nearest = int(gaps.argmin())
+        if not 0 < nearest < 100 or gaps[nearest] > _NEAR * gaps.max():
+            return ""
+        return (
+            f"f'(u) nears the speed at u = {levels[nearest]:.3g}, between trough and crest, where "
+            f"the wave grows too steep for n = {self.n}. Take a lower wave, or a larger n."
+        )
