@@ -12,6 +12,7 @@ dependencies:
   - netcdf4>=1.7.2
   - numpy>=2.0
   - pandas>=2.2.3
+  - plotly>=6.0
   - pyyaml>=6.0
   - scipy>=1.13
   - snakemake>=9.5.1,<10

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from stvlib.dynamics.evolve import evolve
     from stvlib.equations.catalogue import equation
     from stvlib.equations.equation import Equation
+    from stvlib.explorer.page import explore
     from stvlib.plots.branches import plot_branch, plot_wave
     from stvlib.storage import load, save
     from stvlib.studies.analyse import analyse
@@ -42,6 +43,7 @@ _HOMES = {
     "dynamics.evolve": ["evolve"],
     "equations.catalogue": ["equation"],
     "equations.equation": ["Equation"],
+    "explorer.page": ["explore"],
     "plots.branches": ["plot_branch", "plot_wave"],
     "storage": ["load", "save"],
     "studies.analyse": ["analyse"],
@@ -74,6 +76,7 @@ __all__ = [
     "equation",
     "evaluate",
     "evolve",
+    "explore",
     "fit_decay",
     "highest_wave",
     "load",

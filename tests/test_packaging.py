@@ -22,7 +22,7 @@ LAYERS = [
     {"equations", "numerics", "storage"},
     {"waves", "dynamics"},
     {"analysis", "classic"},
-    {"plots", "travwave"},
+    {"plots", "travwave", "explorer"},
     {"studies"},
     {"pipeline"},
     {"paper"},

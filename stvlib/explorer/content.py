@@ -1,0 +1,162 @@
+"""What the page's script reads: curves and movies, thinned to fit the page."""
+
+import base64
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib.explorer import sources, thinning
+from stvlib.explorer.curves import Curve
+from stvlib.explorer.movies import Movie
+from stvlib.waves.datasets.series import coefficients
+
+# Bytes before base64. With the 4.8 MB of plotly.js, they keep a page under 8 MB.
+_IN_ALL, _FOR_MOVIES, _FOR_SPECTRA = 2_000_000, 400_000, 200_000
+_FEWEST_POINTS = 48  # of half a wave; rather than go below, some waves get no profile
+_MOST_FRAMES, _MOST_FRAME_POINTS = 201, 2048
+_FEWEST_EIGENVALUES, _MOST_EIGENVALUES = 40, 3000
+
+
+class _Arrays(dict[str, int]):
+    """Each different array once, as its type's letter and its bytes in base64."""
+
+    def add(self, values: Any, kind: str = "d") -> int:
+        text = base64.b64encode(np.asarray(values).astype(f"<{kind}").tobytes()).decode()
+        return self.setdefault(kind + text, len(self))
+
+
+def content(curves: Sequence[Curve], movies: Sequence[Movie]) -> dict[str, Any]:
+    arrays = _Arrays()
+    played = [_movie(movie, _FOR_MOVIES // len(movies), arrays) for movie in movies]
+    count = sum(len(curve.spectra) for curve in curves)
+    most = np.clip(_FOR_SPECTRA // (8 * count or 1), _FEWEST_EIGENVALUES, _MOST_EIGENVALUES)
+    place = {id(curve): i for i, curve in enumerate(curves)}
+    listed = [_numbers(curve, arrays) for curve in curves]
+    for entry, curve in zip(listed, curves, strict=True):
+        entry["parent"] = place.get(id(curve.parent))
+        entry["spectra"] = {i: _spectrum(found, most, arrays) for i, found in curve.spectra.items()}
+    left = _IN_ALL - 3 * sum(map(len, arrays)) // 4
+    points, stride = _share(curves, max(left, _IN_ALL // 2))
+    for entry, curve in zip(listed, curves, strict=True):
+        waves = ((i, curve.wave(i)) for i in _drawn(curve, stride))
+        entry["waves"] = {i: _wave(wave, points, arrays) for i, wave in waves if wave is not None}
+    return {"curves": listed, "movies": played, "arrays": list(arrays)}
+
+
+def _fields(data: xr.Dataset) -> list[str]:
+    return str(data.attrs.get("fields", "u")).split()
+
+
+def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
+    """How many points a wave may have; and, if that is too few, every how many waves are drawn."""
+    grids = [(c.parent or c).source.data for c in curves]
+    sizes = np.array([data.sizes["x"] + 2 for data in grids])
+    waves, fields = np.array([len(c) for c in curves]), np.array([len(_fields(d)) for d in grids])
+
+    def total(points: int) -> float:
+        profile, modes = np.minimum(sizes, points), np.minimum(sizes, points // 2)
+        return 8 * waves @ ((1 + fields) * profile + fields * modes)
+
+    points = 2 * int(sizes.max(initial=0))
+    while total(points) > budget and points > _FEWEST_POINTS:
+        points = max(_FEWEST_POINTS, int(0.95 * points))
+    return points, max(1, math.ceil(total(points) / budget))
+
+
+def _drawn(curve: Curve, stride: int) -> list[int]:
+    events = np.flatnonzero(curve.columns.get("event", np.array([])).astype(str) != "").tolist()
+    return sorted({*range(len(curve) - 1, -1, -stride), *events})
+
+
+def _numbers(curve: Curve, arrays: _Arrays) -> dict[str, Any]:
+    problem = (curve.parent or curve).source.data
+    columns = {
+        name: arrays.add(values) if values.dtype.kind in "iuf" else _plain(values)
+        for name, values in curve.columns.items()
+    }
+    settings = sources.settings(problem)
+    return {
+        "label": curve.label,
+        "count": len(curve),
+        "axes": ["speed", "height"],
+        "dim": curve.dim,
+        "file": ascii(curve.source.path) if curve.source.path else None,
+        "formulas": sources.formulas(problem),
+        "settings": {name: _finite(value) for name, value in settings.items()},
+        "fields": _fields(problem),
+        "stop_reason": str(problem.attrs.get("stop_reason", "")) if curve.dim == "step" else "",
+        "columns": columns,
+        "titles": curve.titles,
+        "verdicts": curve.verdicts,
+    }
+
+
+def _plain(values: Any) -> list[Any]:
+    return list(values.tolist() if values.dtype == bool else map(str, values))
+
+
+def _finite(value: Any) -> float | str:
+    """JSON has no infinity, and a depth may be one."""
+    number = isinstance(value, int | float | np.number) and math.isfinite(value)
+    return float(value) if number else str(value)
+
+
+def _wave(wave: xr.Dataset, points: int, arrays: _Arrays) -> dict[str, Any]:
+    """The half of the wave with x >= 0, and the sizes of its coefficients."""
+    fields = _fields(wave) if "field" in wave.dims else [None]
+    outlines = [outline(wave, field) for field in fields]
+    series = [coefficients(wave, field) for field in fields]
+    # The nodes miss both ends of the half period, where the crest and the trough mostly are.
+    x = outlines[0][0][len(outlines[0][0]) // 2 :]
+    x = np.concatenate([[0], x, [np.pi / series[0]["wavenumber"].values[1]]])
+    rows = np.empty((len(fields), len(x)))
+    for row, (_, y), each in zip(rows, outlines, series, strict=True):
+        a = each.values
+        row[0], row[1:-1], row[-1] = a.sum(), y[len(y) // 2 :], a[::2].sum() - a[1::2].sum()
+    kept = thinning.of_curves(rows, points)
+    sizes = [np.abs(each.values) for each in series]
+    modes = [thinning.of_coefficients(size, points // 2) for size in sizes]
+    return {
+        "of": len(x),
+        "x": arrays.add(x[kept]),
+        "y": [arrays.add(row[kept]) for row in rows],
+        "modes": [arrays.add(each, "f") for each in modes],
+        "sizes": [arrays.add(size[each], "f") for size, each in zip(sizes, modes, strict=True)],
+    }
+
+
+def _spectrum(values: Any, most: int, arrays: _Arrays) -> dict[str, Any]:
+    """Those off the axis come first, the fastest always; then the nearest to the origin."""
+    off, on = values[values.real != 0], values[values.real == 0]
+    off = off[np.argsort(-np.abs(off.real), kind="stable")]
+    off = off[:: max(1, math.ceil(len(off) / (0.75 * most)))]
+    kept = np.append(off, on[np.argsort(np.abs(on), kind="stable")[: most - len(off)]])
+    return {"real": arrays.add(kept.real, "f"), "imag": arrays.add(kept.imag, "f")}
+
+
+def _movie(movie: Movie, budget: int, arrays: _Arrays) -> dict[str, Any]:
+    each = 4 * (1 + len(movie.fields))
+    count = min(len(movie.times), _MOST_FRAMES, max(2, budget // (each * 2 * _FEWEST_POINTS)))
+    chosen = np.linspace(0, len(movie.times) - 1, count).round().astype(int)
+    points = int(np.clip(budget // (each * count), 2 * _FEWEST_POINTS, _MOST_FRAME_POINTS))
+    frames = []
+    for rows in movie.frames[chosen]:
+        kept = thinning.of_curves(rows, points)
+        values = [arrays.add(row[kept], "f") for row in rows]
+        frames.append({"x": arrays.add(movie.x[kept], "f"), "y": values})
+    return {
+        "label": movie.label,
+        "fields": movie.fields,
+        "caveats": movie.caveats,
+        "times": movie.times[chosen].tolist(),
+        "range": [float(movie.frames.min()), float(movie.frames.max())],
+        "frames": frames,
+    }
+
+
+def outline(wave: xr.Dataset, field: str | None) -> tuple[Any, Any]:
+    x, y = wave["x"].values, wave["profile"].values
+    return np.concatenate([-x[::-1], x]), np.concatenate([y[::-1], y])

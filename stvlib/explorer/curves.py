@@ -1,0 +1,188 @@
+"""The curves of the diagram: branches and single waves, with what analyses add to them."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from stvlib.errors import StvlibError
+from stvlib.explorer import sources
+from stvlib.explorer.sources import Source
+
+_SAME_PERIOD, _ALL_EXPONENTS = "same period", "all exponents"
+
+
+@dataclass
+class Curve:
+    source: Source
+    label: str
+    dim: str | None  # along which its waves lie in the source; None for a single wave
+    wave: Callable[[int], xr.Dataset | None]  # None if the profile is not known
+    parent: "Curve | None" = None  # the branch from which an analysis took these waves
+    columns: dict[str, Any] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
+    verdicts: dict[int, tuple[str, str]] = field(default_factory=dict)  # with their scope
+    spectra: dict[int, Any] = field(default_factory=dict)  # complex eigenvalues
+
+    def __len__(self) -> int:
+        return len(self.columns["speed"])
+
+    def read(self, data: xr.Dataset, dim: str | None, rename: Callable[[str], str] = str) -> None:
+        """Add the variables of `data` that have one value for each wave, or for each field."""
+        along = (dim,) if dim else ()
+        for key, variable in data.variables.items():
+            name, title = rename(str(key)), variable.attrs.get("long_name", "")
+            if variable.dims == along:
+                self._add(name, variable.values.reshape(-1), title)
+            elif variable.dims == (*along, "field") and key != "field":
+                for i, each in list(enumerate(data["field"].values))[1:]:
+                    column = variable.values[..., i].reshape(-1)
+                    self._add(f"{name.removesuffix('s')} of {each}", column, title)
+
+    def _add(self, name: str, values: Any, title: str) -> None:
+        if values.dtype.kind in "biufUO":
+            self.columns.setdefault(name, values)
+            self.titles.setdefault(name, str(title))
+
+
+def holds_waves(data: xr.Dataset) -> bool:
+    return "profile" in data and "speed" in data and "height" in data
+
+
+def of_waves(given: Sequence[Source]) -> list[Curve]:
+    """A curve for each branch and each single wave."""
+    found = []
+    for is_branch in (True, False):
+        group = [source for source in given if ("step" in source.data.dims) == is_branch]
+        for source, label in zip(group, sources.labels(group), strict=True):
+            found.append(_branch(source, label) if is_branch else _single(source, label))
+    counts, seen = Counter(curve.label for curve in found), Counter[str]()
+    for curve in found:
+        seen[curve.label] += 1
+        if counts[curve.label] > 1:
+            curve.label += f" ({seen[curve.label]})"
+    return found
+
+
+def _branch(source: Source, label: str) -> Curve:
+    curve = Curve(source, label or "branch", "step", lambda i: source.data.isel(step=i))
+    curve.read(source.data, "step")
+    return curve
+
+
+def _single(source: Source, label: str) -> Curve:
+    data = source.data
+    if not source.label:
+        kind = "highest " * ("speed_by_level" in data) or "solitary " * ("truncation_error" in data)
+        label = _joined(f"{kind}wave", label)
+    curve = Curve(source, label, None, lambda _: data)
+    curve.read(data, None)
+    return curve
+
+
+def add_analysis(curves: list[Curve], source: Source) -> bool:
+    """Attach an analysis to the waves that it is of. False if they are not among `curves`."""
+    data = source.data
+    own = [c for c in curves if not c.parent and sources.same_problem(data, c.source.data)]
+    if "wave_speed" in data.attrs:
+        return any([_add_to_wave(curve, data) for curve in own])  # noqa: C419, to each of them
+    if data.attrs.get("kind") == "sidebands":
+        branches = [curve for curve in own if curve.dim]
+        curves += [_sidebands(source, branch) for branch in branches[:1]]
+        return bool(branches)
+    if "step" in data.dims and "speed" in data:
+        for curve in own:
+            if np.array_equal(curve.columns["speed"], data["speed"].values):
+                _add_to_steps(curve, data)
+                curves += [_steep(source, curve)] if "steep" in data.dims else []
+                return True
+    return False
+
+
+def _add_to_steps(curve: Curve, data: xr.Dataset) -> None:
+    kind = str(data.attrs.get("kind")).removeprefix("branch_")
+    if kind != "stability":
+        shared = curve.source.data
+        curve.read(data, "step", lambda name: name if name in shared else f"{kind}_{name}")
+        return
+    curve.read(data, "step")
+    _judge(curve, data, "growth_rate", _SAME_PERIOD)
+
+
+def _add_to_wave(curve: Curve, data: xr.Dataset) -> bool:
+    """A spectrum."""
+    speed, height = data.attrs["wave_speed"], data.attrs["wave_height"]
+    at = np.flatnonzero((curve.columns["speed"] == speed) & (curve.columns["height"] == height))
+    if "eigenvalue_real" not in data or not len(at):
+        return False
+    exponents, rates = np.atleast_1d(data["floquet"]), np.atleast_1d(data["growth_rate"])
+    scope = _ALL_EXPONENTS if "band" in data.dims else "given exponents"
+    scope = scope if exponents.any() else _SAME_PERIOD
+    peak = int(np.nan_to_num(rates, nan=np.finfo(float).tiny).argmax())  # NaN beats 0
+    for name in ("growth_rate", "growth_rate_error", "floquet"):
+        key = f"spectrum_{name}"
+        curve._add(key, np.full(len(curve), np.nan), f"{name} where the spectrum grows fastest")
+        curve.columns[key][at] = np.atleast_1d(data[name])[peak]
+    for i in at.tolist():
+        curve.verdicts[i] = str(data["verdict"].item()), scope
+        curve.spectra[i] = _eigenvalues(data, mirrored=scope == _ALL_EXPONENTS)
+    return True
+
+
+def _sidebands(source: Source, branch: Curve) -> Curve:
+    data = source.data
+
+    def wave(i: int) -> xr.Dataset | None:
+        from stvlib.waves.branches.wave import pick
+
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # the analysis gave them
+                found = pick(branch.source.data, "height", float(data["height"][i]))
+        except StvlibError:  # such as a model of Python functions, which no file holds
+            return None
+        return found if np.isclose(found["speed"], data["speed"][i], rtol=1e-9) else None
+
+    curve = Curve(source, _joined("side bands", branch.label), "height", wave, branch)
+    curve.read(data, "height")
+    _judge(curve, data, "max_growth_rate", _ALL_EXPONENTS)
+    if "eigenvalue_real" in data:
+        curve.spectra[len(curve) - 1] = _eigenvalues(data, mirrored=True)
+    return curve
+
+
+def _steep(source: Source, branch: Curve) -> Curve:
+    """The waves that `stability` refined. Only their numbers are stored."""
+    curve = Curve(source, _joined("refined waves", branch.label), "steep", lambda _: None, branch)
+    curve.read(source.data, "steep", lambda name: name.removeprefix("steep_"))
+    _judge(curve, source.data, "growth_rate", _SAME_PERIOD)
+    return curve
+
+
+def _judge(curve: Curve, data: xr.Dataset, rate: str, scope: str) -> None:
+    stated = curve.columns.pop("verdict", None)
+    for i, value in enumerate(curve.columns[rate]):
+        verdict = "unstable" if value > 0 else "stable" if value == 0 else "undetermined"
+        curve.verdicts.setdefault(i, (verdict if stated is None else str(stated[i]), scope))
+    if "spectrum_real" in data and data["spectrum_real"].dims[0] == curve.dim:
+        for i, row in enumerate(data["spectrum_real"].values + 1j * data["spectrum_imag"].values):
+            if len(values := row[np.isfinite(row)]):
+                curve.spectra.setdefault(i, _mirrored(values, scope == _ALL_EXPONENTS))
+
+
+def _eigenvalues(data: xr.Dataset, *, mirrored: bool) -> Any:
+    values = data["eigenvalue_real"].values + 1j * data["eigenvalue_imag"].values
+    return _mirrored(values[data["converged"].values > 0], mirrored)
+
+
+def _mirrored(values: Any, wanted: bool) -> Any:
+    """A scan covers the exponents in [0, 1/2]. The others have the conjugate eigenvalues."""
+    return np.unique(np.append(values, values.conj())) if wanted else values
+
+
+def _joined(kind: str, label: str) -> str:
+    return kind if label in ("", "branch") else f"{kind}, {label}"

@@ -1,0 +1,84 @@
+"""The results that a page is made from, and what tells them apart."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from stvlib.errors import InputError
+from stvlib.storage import load
+
+_FORMULAS = ("system", "multipliers", "symbol", "flux")
+_PROBLEM = (*_FORMULAS, "parameters", "family", "wavelength", "boundary", "level", "n")
+
+
+class Source(NamedTuple):
+    data: xr.Dataset
+    path: str = ""  # of its file, if it has one
+    label: str = ""  # if the user gave one
+
+
+def gather(given: object, label: str = "") -> list[Source]:
+    """From a result, a file, a folder of files, or a list or a mapping of any of these."""
+    if isinstance(given, xr.Dataset):
+        return [Source(given, "", label)]
+    if isinstance(given, str | os.PathLike):
+        folder = Path(given).expanduser()
+        paths = sorted(folder.rglob("*.nc")) if folder.is_dir() else [Path(given)]
+        return [Source(load(path), str(path), label) for path in paths]
+    if isinstance(given, Mapping):
+        return [source for key, item in given.items() for source in gather(item, str(key))]
+    if isinstance(given, list | tuple):
+        return [source for item in given for source in gather(item, label)]
+    raise InputError(
+        f"Cannot explore a {type(given).__name__}. Pass a branch, another result of stvlib or the "
+        "name of its file; a list of them; or a dict of them by label."
+    )
+
+
+def same_problem(analysis: xr.Dataset, waves: xr.Dataset) -> bool:
+    """Whether the two agree in every part of the problem that both record."""
+    shared = [name for name in _PROBLEM if name in analysis.attrs and name in waves.attrs]
+    return all(str(analysis.attrs[name]) == str(waves.attrs[name]) for name in shared)
+
+
+def formulas(data: xr.Dataset) -> list[str]:
+    """The model, as it was typed."""
+    attrs = data.attrs
+    if "system" in attrs:
+        multipliers = json.loads(attrs.get("multipliers", "{}"))
+        return [*attrs["system"].splitlines(), *(f"{k} = {v}" for k, v in multipliers.items())]
+    return [f"{name}: {attrs[name]}" for name in ("symbol", "flux") if name in attrs]
+
+
+def settings(data: xr.Dataset) -> dict[str, Any]:
+    """The parameters and the rest of the problem, but for what varies along the curve."""
+    given = {k: data.attrs[k] for k in _PROBLEM[-5:] if k in data.attrs and k not in data}
+    parameters = json.loads(data.attrs.get("parameters", "{}"))
+    return {f"{k} (parameter)" if k in given else k: v for k, v in parameters.items()} | given
+
+
+def labels(sources: Sequence[Source]) -> list[str]:
+    """Each one's given label or model, with the settings in which it differs from its like."""
+    models = [
+        source.label or source.data.attrs.get("label") or "; ".join(formulas(source.data))
+        for source in sources
+    ]
+    described = [settings(source.data) for source in sources]
+    values: dict[tuple[str, str], set[str]] = {}
+    for model, own in zip(models, described, strict=True):
+        for name, value in own.items():
+            values.setdefault((model, name), set()).add(str(value))
+    found = []
+    for source, model, own in zip(sources, models, described, strict=True):
+        differing = [name for name in own if len(values[model, name]) > 1]
+        parts = [model] if source.label or len(set(models)) > 1 else []
+        found.append(", ".join(parts + [f"{name} = {short(own[name])}" for name in differing]))
+    return found
+
+
+def short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
