@@ -193,8 +193,10 @@ def branch_decay(branch: xr.Dataset) -> xr.Dataset:
         except InputError:
             continue
         aic[step], norms[step], parameters[step] = fit.aic, fit.residual_norm, fit["parameters"]
-        verdicts[step], shown = str(fit.verdict.values), fit.reindex(mode=modes)
-        sizes[step], fitted[step] = shown.coefficient, shown.fitted
+        verdicts[step], shown = str(fit.verdict.values), fit["mode"].values <= len(modes)
+        places = fit["mode"].values[shown] - 1
+        sizes[step, places] = fit.coefficient.values[shown]
+        fitted[step][:, places] = fit.fitted.values[:, shown]
     both = ("step", "model")
     decay = datasets.build(
         "branch_decay",

@@ -1,5 +1,6 @@
 """The one style of all figures. The colours are Okabe and Ito's colour-blind safe set."""
 
+import re
 import string
 from typing import Any
 
@@ -8,6 +9,7 @@ import xarray as xr
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY = (
     "#0072B2",
@@ -52,6 +54,13 @@ STYLE: Any = {
 }
 
 
+class _PlainTicks(ScalarFormatter):
+    """Only the common power of ten is set as mathematics, which is slow to parse."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return re.sub(r"^\$\\mathdefault\{(.*)\}\$$", r"\1", super().__call__(x, pos))
+
+
 def panels(
     columns: int = 1, rows: int = 1, height: float = 2.8, **shared: Any
 ) -> tuple[Figure, list[Axes]]:
@@ -59,6 +68,8 @@ def panels(
     single = columns * rows == 1
     figure = Figure(figsize=(4.6, 3.3) if single else (7.2, height * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for axis in (axis for ax in axes for axis in (ax.xaxis, ax.yaxis)):
+        axis.set_major_formatter(_PlainTicks())
     for letter, ax in zip(string.ascii_lowercase, [] if single else axes, strict=False):
         ax.set_title(f"({letter})", loc="left")
     return figure, axes
