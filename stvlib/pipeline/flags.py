@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 import yaml
-from snakemake import cli
 
 from stvlib.errors import InputError
 from stvlib.pipeline.layout import workflow_root
@@ -38,12 +37,29 @@ def split_study_file(words: list[str]) -> tuple[Path | None, list[str]]:
     return None, words
 
 
+def may_change_studies(words: list[str]) -> bool:
+    """Whether the study file may not be the whole of the config, or may be none of the run's."""
+    flags = [word.partition("=")[0] for word in words]
+    return bool(os.environ.get(_PROFILE_VARIABLE)) or any(
+        re.match(r"-[a-zA-Z]*C|--config", flag) or _spells(flag, *_TAKE_YAML) or _is_yaml(flag)
+        for flag in flags
+    )
+
+
+def runs_no_job(words: list[str]) -> bool:
+    """Judged by the usual spellings. A miss costs only some time of an idle core."""
+    usual = {"-n", "-np", "--dry-run", "--dryrun", "--dag", "--unlock", "--report", "--no-hooks"}
+    return bool(usual & set(words))
+
+
 def _is_yaml(word: str) -> bool:
     return word.lower().endswith((".yaml", ".yml"))
 
 
 def _profile(name: str) -> str:
     """Ours of that name, but only if Snakemake finds none of the user's or the site's."""
+    from snakemake import cli
+
     packaged = workflow_root() / "profiles" / Path(name).name
     is_ours = Path(name).name and packaged.is_dir() and not cli.get_profile_dir(name)
     return str(packaged) if is_ours else name
@@ -83,6 +99,8 @@ def _nested(entry: str) -> str:
 
 def parse(study: Path | None, words: list[str]) -> tuple[Any, argparse.Namespace]:
     """Snakemake's parser and arguments, with the study among its config."""
+    from snakemake import cli
+
     end = words.index("--") if "--" in words else len(words)
     flags = ["--snakefile", str(workflow_root() / "Snakefile"), *_with_profiles(words[:end])]
     if os.environ.get(_PROFILE_VARIABLE):

@@ -1,11 +1,16 @@
 """Which files a study has, and which each is made from."""
 
+from __future__ import annotations
+
 import functools
 import hashlib
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from stvlib.studies.analyses import ANALYSES
-from stvlib.studies.study import Case, Study
+
+if TYPE_CHECKING:
+    from stvlib.studies.study import Case, Study
 
 PACKAGE = Path(__file__).parents[1]
 FORMATS = ("png", "pdf")

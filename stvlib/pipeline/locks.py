@@ -18,7 +18,7 @@ from typing import Any
 from stvlib import files
 
 _RECORDS = Path(".snakemake", "stvlib")
-_VARIABLE = "STVLIB_ABANDONED"  # names the file that tells a run's jobs to stop
+VARIABLE = "STVLIB_ABANDONED"  # names the file that tells a run's jobs to stop
 _POLL_SECONDS = 0.5
 
 
@@ -75,7 +75,7 @@ def clear_stale() -> None:
 def claim(lock_files: Iterable[str]) -> None:
     """Record that this process holds these locks, and stop the jobs that killed runs left."""
     record = (_RECORDS / f"{uuid.uuid4().hex}.json").absolute()
-    os.environ[_VARIABLE] = str(record.with_suffix(".abandoned"))
+    os.environ[VARIABLE] = str(record.with_suffix(".abandoned"))
     with suppress(OSError):  # on a full disk, the run then only lacks this help
         for other, _ in _killed():
             other.rename(other.with_suffix(".abandoned"))
@@ -93,5 +93,5 @@ def exit_when_abandoned() -> None:
             time.sleep(_POLL_SECONDS)
         os._exit(1)
 
-    if _VARIABLE in os.environ:
-        threading.Thread(target=watch, args=[os.environ[_VARIABLE]], daemon=True).start()
+    if VARIABLE in os.environ:
+        threading.Thread(target=watch, args=[os.environ[VARIABLE]], daemon=True).start()

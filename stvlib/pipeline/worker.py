@@ -7,6 +7,7 @@ node or in a conda environment of Snakemake's, a job runs in its own process as 
 
 import atexit
 import contextlib
+import functools
 import gc
 import json
 import os
@@ -32,7 +33,7 @@ _THREADS = ("OMP", "OPENBLAS", "MKL")
 
 
 def _identity() -> list[Any]:
-    return [sys.prefix, socket.gethostname(), os.getsid(0), os.getcwd()]
+    return [sys.prefix, socket.gethostname(), os.getsid(0)]
 
 
 def _call(log: str, target: str, arguments: list[Any]) -> bool:
@@ -46,7 +47,7 @@ def _call(log: str, target: str, arguments: list[Any]) -> bool:
     return True
 
 
-def _delegate(request: str) -> bool | None:
+def _delegate(request: list[Any]) -> bool | None:
     """Whether the preloaded process did the job; None if there is none for this one to use."""
     path, *owner = json.loads(os.environ.get(_VARIABLE, "[null]"))
     if not path or owner != _identity():
@@ -54,29 +55,31 @@ def _delegate(request: str) -> bool | None:
     with socket.socket(socket.AF_UNIX) as connection:
         if connection.connect_ex(path):
             return None
-        connection.sendall(request.encode() + b"\n")
+        place = [os.getcwd(), os.environ.get(locks.VARIABLE)]
+        connection.sendall(json.dumps([*place, *request]).encode() + b"\n")
         return connection.recv(1) == b"1"
 
 
 def run_job(log: str, target: str, *arguments: Any) -> None:
     """Call `stvlib.<target>(*arguments)` with its output in `log`, and exit if it fails."""
-    request = json.dumps([str(log), target, arguments])
+    request = json.loads(json.dumps([str(log), target, arguments]))
     done = _delegate(request)
-    if not (_call(*json.loads(request)) if done is None else done):
+    if not (_call(*request) if done is None else done):
         sys.exit(1)
 
 
-def start() -> None:
-    """Start the preloaded process. It ends with this one, however this one ends."""
+@functools.cache
+def start() -> str | None:
+    """Start the preloaded process, and name its socket. It always ends with this one."""
     if sys.platform != "linux":  # elsewhere, system libraries do not survive a fork
-        return
+        return None
     with socket.socket(socket.AF_UNIX) as listener:
         try:
             folder = tempfile.mkdtemp(prefix="stvlib-")  # only its owner can enter it
             atexit.register(shutil.rmtree, folder, ignore_errors=True)
             listener.bind(path := str(Path(folder, "socket")))
         except OSError:
-            return
+            return None
         listener.listen(1024)
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, str(listener.fileno())],
@@ -85,7 +88,13 @@ def start() -> None:
             env=os.environ | {f"{library}_NUM_THREADS": "1" for library in _THREADS},
         )
     atexit.register(process.communicate)
-    os.environ[_VARIABLE] = json.dumps([path, *_identity()])
+    atexit.register(process.terminate)  # a run with nothing to do need not wait for the imports
+    return path
+
+
+def offer() -> None:
+    """Let the jobs of this run use the preloaded process."""
+    os.environ[_VARIABLE] = json.dumps([start(), *_identity()])
 
 
 def _exit_when_closed(descriptor: int) -> None:
@@ -98,17 +107,23 @@ def _exit_when_closed(descriptor: int) -> None:
 
 class _Job(socketserver.StreamRequestHandler):
     def handle(self) -> None:
-        request = json.loads(self.rfile.readline())
+        folder, abandoned, *request = json.loads(self.rfile.readline())
+        os.chdir(folder)
+        os.environ.update({locks.VARIABLE: abandoned} if abandoned else {})
         _exit_when_closed(self.connection.fileno())  # a job that is killed takes its fork along
         self.wfile.write(b"1" if _call(*request) else b"0")
 
 
 def _serve(descriptor: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that temporary files are removed
+    gc.disable()  # imports make much that stays and no garbage
     # If this fails, the jobs meet the same fault themselves, and their logs say what it is.
     with contextlib.suppress(Exception):
         import_module("stvlib.pipeline.preload")
     gc.freeze()  # or each fork's collector would touch, and so copy, every page
+    gc.enable()
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
     class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
         max_children = 10_000
@@ -121,5 +136,6 @@ def _serve(descriptor: int) -> None:
 
 
 if __name__ == "__main__":
-    _serve(int(sys.argv[1]))
+    with contextlib.suppress(SystemExit):
+        _serve(int(sys.argv[1]))
     os._exit(0)

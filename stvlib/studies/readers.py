@@ -1,16 +1,17 @@
 """How a value of a study is read. Each reader also says, as JSON Schema, what it takes."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
 from stvlib import limits
-from stvlib.equations import formula
 from stvlib.errors import InputError, suggest
 
 Schema = dict[str, Any]
 REQUIRED = object()
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{0,20})?([eE][-+]?[0-9]{1,2})?")
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -57,10 +58,18 @@ def _text(value: Any) -> str:
     return " ".join(str(value).split())
 
 
+def _number(typed: str) -> float:
+    if _DECIMAL.fullmatch(typed):
+        return float(typed) + 0.0  # no negative zero
+    from stvlib.equations import formula  # SymPy takes longer to load than a study to read
+
+    return float(formula.parse(typed, {}))
+
+
 mapping = Reader(_mapping, {"type": "object"})
 text = Reader(_text, {"type": ["string", "number"]})
 # A string is a formula, such as 2*pi.
-number = text.then(lambda formula_text: float(formula.parse(formula_text, {})))
+number = text.then(_number)
 positive = number.then(lambda value: limits.positive("It", value), exclusiveMinimum=0)
 
 

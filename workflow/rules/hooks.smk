@@ -6,7 +6,7 @@ RUN.attach(workflow)
 
 onstart:
     if "conda" not in map(str, workflow.deployment_settings.deployment_method):
-        worker.start()
+        worker.offer()
 
 
 onsuccess:
