@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from stvlib.dynamics.evolve import evolve
     from stvlib.equations.catalogue import equation
     from stvlib.equations.equation import Equation
+    from stvlib.equations.system.system import System
     from stvlib.explorer.page import explore
     from stvlib.plots.branches import plot_branch, plot_wave
     from stvlib.storage import load, save
@@ -44,6 +45,7 @@ _HOMES = {
     "equations.catalogue": ["equation"],
     "equations.equation": ["Equation"],
     "explorer.page": ["explore"],
+    "equations.system.system": ["System"],
     "plots.branches": ["plot_branch", "plot_wave"],
     "storage": ["load", "save"],
     "studies.analyse": ["analyse"],
@@ -68,6 +70,7 @@ __all__ = [
     "ResolutionWarning",
     "StorageError",
     "StvlibError",
+    "System",
     "__version__",
     "analyse",
     "coefficients",

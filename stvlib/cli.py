@@ -96,7 +96,7 @@ def _equations() -> str:
         defaults = "".join(f"; {key} = {value:.6g}" for key, value in entry.defaults.items())
         lines += [
             f"{name}: {entry.title}",
-            f"    symbol {entry.symbol}; flux {entry.flux}{defaults}",
+            "    " + "; ".join(f"{key} {value}" for key, value in entry.form.items()) + defaults,
         ]
     return "\n".join(lines)
 

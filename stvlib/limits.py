@@ -19,6 +19,10 @@ MAX_PERIOD_MULTIPLE = 200
 MAX_FORMULA_LENGTH = 1000
 MAX_FORMULA_DEPTH = 30
 MAX_EXPONENT = 64
+MAX_FIELDS = 4
+MAX_SYSTEM_LINES = 16
+MAX_ORDER = 12  # of a derivative in a system
+MAX_TERMS = 500  # of an equation that is multiplied out
 
 
 def _is_finite(value: Any) -> bool:

@@ -71,7 +71,7 @@ def test_whithams_speed_turns_again_on_a_resolved_wave():
 
 
 @coarse
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.mark.parametrize("name", [name for name in CATALOGUE if "symbol" in CATALOGUE[name].form])
 def test_every_catalogue_entry_gives_a_branch(name):
     equation = stvlib.equation(name)
     branch = stvlib.compute_branch(

@@ -1,5 +1,7 @@
 """Formulas pasted from elsewhere, and equations typeset."""
 
+import re
+
 import numpy as np
 import pytest
 import sympy
@@ -139,4 +141,6 @@ def test_the_catalogue_is_typeset_in_valid_tex(name):
     text = stvlib.equation(name)._repr_latex_()
     assert "f(u)" not in text
     assert "m(|k|)" not in text
-    assert MathTextParser("path").parse(text).width > 0
+    # Matplotlib's TeX has no environments, so a system is judged row by row.
+    for row in re.sub(r"\$|&|\\(begin|end){aligned}", "", text).split(r"\\"):
+        assert MathTextParser("path").parse(f"${row}$").width > 0

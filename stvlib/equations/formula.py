@@ -80,7 +80,13 @@ def parse(text: str, names: Mapping[str, sympy.Expr], *, exact: bool = True) -> 
         raise InputError(
             f"The formula has {len(text)} characters; the limit is {limits.MAX_FORMULA_LENGTH}."
         )
-    return _Parser(text, {"pi": sympy.pi, **names}, exact).read()
+    return Parser(text, {"pi": sympy.pi, **names}, exact).read()
+
+
+def is_known(name: str) -> bool:
+    """Whether this is one of the spellings of a function or of pi."""
+    module, _, bare = name.lower().rpartition(".")
+    return bare in _SPELLINGS or bare in _POWERS or bare == "pi" or bool(module)
 
 
 def number(name: str, value: object) -> float:
@@ -93,7 +99,7 @@ def number(name: str, value: object) -> float:
     return limits.real(name, value)
 
 
-class _Parser:
+class Parser:
     """Recursive descent, with Python's precedence and `^` for powers."""
 
     def __init__(self, text: str, names: Mapping[str, sympy.Expr], exact: bool) -> None:

@@ -1,16 +1,30 @@
-"""The model that a result's attributes record."""
+"""Models from plain values: a description, or the attributes of a result."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
-from stvlib.equations.equation import stored_equation
+from stvlib.equations.equation import Equation, stored_equation
 from stvlib.errors import InputError
 
-MODEL_ATTRIBUTES = ("symbol", "flux", "parameters")
+MODEL_ATTRIBUTES = ("symbol", "flux", "parameters", "system", "multipliers", "fields")
+
+
+def build(description: Mapping[str, Any]) -> Any:
+    """The model with these `parameters`, and the other keys of a catalogue entry's `form`."""
+    parameters = description.get("parameters")
+    if "system" in description:
+        from stvlib.equations.system.system import System
+
+        return System(description["system"], description.get("multipliers"), parameters)
+    return Equation(description["symbol"], description["flux"], parameters)
 
 
 def from_attributes(attributes: Mapping[Any, Any]) -> Any:
     """The model, in the form in which it is solved."""
+    if {"system", "multipliers", "parameters"} <= attributes.keys():
+        given = {name: json.loads(attributes[name]) for name in ("multipliers", "parameters")}
+        return build(given | {"system": attributes["system"].split("\n")})._simplest()
     if {"symbol", "flux", "parameters"} <= attributes.keys():
         return stored_equation(attributes)
     raise InputError(

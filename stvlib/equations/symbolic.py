@@ -1,8 +1,9 @@
 """Symbols and fluxes given as formulas: exact derivatives, limits in high precision."""
 
+import fractions
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import mpmath
@@ -15,7 +16,7 @@ from stvlib.errors import InputError
 
 Parameters = tuple[tuple[str, float], ...]
 
-_K = sympy.Symbol("k", nonnegative=True)
+K = sympy.Symbol("k", nonnegative=True)
 _U = sympy.Symbol("u", real=True)
 _ARITHMETIC = {"Add": operator.add, "Mul": operator.mul, "Pow": operator.pow}
 _DIGITS = 2500
@@ -24,14 +25,22 @@ _TAYLOR_TERMS = 16
 _RUNGS, _TO_ZERO, _TO_INFINITY = 20, -15, 30  # limits are read on the way to 1e-300 and to 1e600
 
 
-def _compile(expression: sympy.Expr, library: Any, constant: Callable[[Any], Any]) -> Any:
-    """A function of one variable that walks `expression` with NumPy's or mpmath's functions."""
+def _compile(
+    expression: sympy.Expr,
+    library: Any,
+    constant: Callable[[Any], Any],
+    variables: Sequence[sympy.Symbol] = (),
+) -> Any:
+    """A function that walks `expression` with NumPy's or mpmath's functions.
+
+    It takes the value of the one variable, or a sequence of those of the `variables`.
+    """
     if expression.is_number:
         value = constant(expression)
         return lambda _: value
     if expression.is_Symbol:
-        return lambda x: x
-    parts = [_compile(argument, library, constant) for argument in expression.args]
+        return operator.itemgetter(variables.index(expression)) if variables else lambda x: x
+    parts = [_compile(argument, library, constant, variables) for argument in expression.args]
     name = type(expression).__name__
     if name in _ARITHMETIC:
 
@@ -70,6 +79,26 @@ def _numeric(expression: sympy.Expr) -> Function:
             return function(x) + np.zeros_like(x)
 
     return evaluate
+
+
+def numeric_function(expression: sympy.Expr, variables: Sequence[sympy.Symbol]) -> Function:
+    """A function of the sequence of the variables' values."""
+    if expression.is_Add and expression.is_polynomial():
+        expression = _nested(expression.expand())
+    return _compile(expression, np, lambda c: np.float64(_real(c)), variables)
+
+
+def _nested(polynomial: sympy.Expr) -> sympy.Expr:
+    """Horner's scheme, about the variable that most terms share."""
+    parts = sympy.Add.make_args(polynomial)
+    if len(parts) == 1:
+        return polynomial
+    symbols = sorted(polynomial.free_symbols, key=str)
+    if not symbols:
+        return polynomial
+    shared = max(symbols, key=lambda symbol: sum(part.has(symbol) for part in parts))
+    inside = sympy.Add(*(part / shared for part in parts if part.has(shared)))
+    return shared * _nested(inside) + _nested(sympy.Add(*(p for p in parts if not p.has(shared))))
 
 
 def _precise(expression: sympy.Expr, *points: str, digits: int = _DIGITS) -> list[Any] | None:
@@ -131,10 +160,29 @@ def _parse(text: str, variable: sympy.Symbol, parameters: Parameters) -> sympy.E
     return formula.parse(text, {variable.name: variable, **values})
 
 
+def exact(value: float) -> sympy.Rational:
+    """The fraction that a float stands for, so that 3 times 1/3 cancels 1."""
+    simple = fractions.Fraction(value).limit_denominator(10**6)
+    return sympy.Rational(str(simple) if float(simple) == value else repr(float(value)))
+
+
+def symbol_formula(text: str, parameters: Parameters) -> sympy.Expr:
+    return _parse(text, K, parameters)
+
+
+def growth(text: str, parameters: Parameters) -> dict[float, sympy.Expr]:
+    """{p: C} for a symbol that is C k^p for large k; empty if it falls faster than any power."""
+    near, far = _precise(_parse(text, K, parameters), "1e200", "1e400", digits=900) or (1, 1e300)
+    if not near or not far or abs(power := float(mpmath.log10(abs(far / near))) / 200) > 1e3:
+        return {}
+    power = round(power, 6)
+    return {power: exact(float(near / mpmath.power(10, 200 * mpmath.mpf(str(power)))))}
+
+
 @functools.lru_cache(maxsize=256)
 @formula.refusing_the_undecidable()
 def read_symbol(text: str, parameters: Parameters) -> Symbol:
-    alpha = _parse(text, _K, parameters)
+    alpha = _parse(text, K, parameters)
     at_zero = _limit(alpha, _TO_ZERO)
     return Symbol(_numeric(alpha), at_zero, _limit(alpha, _TO_INFINITY), singular=at_zero is None)
 

@@ -88,7 +88,8 @@ def _cases(name: str, settings: dict[str, Any]) -> list[Case]:
     symbol, flux = given["symbol"], given["flux"]
     if given["name"]:
         with keys.under("equation"):
-            _, symbol, flux, defaults = catalogue.entry(given["name"], list(parameters))
+            _, form, defaults = catalogue.entry(given["name"], list(parameters))
+        symbol, flux = form.get("symbol"), form.get("flux")
         parameters = defaults | parameters
     values = parameters | {"wavelength": settings["wavelength"]}
     axes = {key: value for key, value in values.items() if isinstance(value, list)}
