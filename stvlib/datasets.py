@@ -8,7 +8,7 @@ import scipy
 import xarray as xr
 
 from stvlib._version import __version__
-from stvlib.errors import InputError
+from stvlib.errors import InputError, suggest
 
 FORMAT_VERSION = 2
 RESOLVED_TAIL = 1e-8
@@ -61,6 +61,31 @@ def require_branch(branch: object) -> xr.Dataset:
     if "step" not in dataset.dims:
         raise InputError("Expected a branch, not one wave. Use stvlib.compute_branch.")
     return dataset
+
+
+def field_names(result: xr.Dataset) -> list[str]:
+    return str(result.attrs.get("fields", "u")).split()
+
+
+def field_index(result: xr.Dataset, field: object) -> int:
+    """None stands for the first field."""
+    names = field_names(result)
+    if field is not None and field not in names:
+        if len(names) == 1:
+            raise InputError(
+                f"The wave has one field, {names[0]!r}, not {field!r}. Leave field= out."
+            )
+        raise InputError(f"The wave has no field {field!r}. {suggest(field, names)}")
+    return 0 if field is None else names.index(str(field))
+
+
+def field_profiles(waves: xr.Dataset) -> np.ndarray:
+    """The values by (field, x), after the axis of the steps if there is one."""
+    if len(field_names(waves)) == 1:
+        return waves.profile.transpose(..., "x").values[..., None, :]
+    if "profiles" not in waves or "field" not in waves.profiles.dims:
+        raise InputError("The wave has lost some of its fields. Pass it before selecting one.")
+    return waves.profiles.transpose(..., "field", "x").values
 
 
 def event_steps(branch: xr.Dataset, event: str) -> list[int]:

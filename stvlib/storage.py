@@ -22,7 +22,8 @@ def _checksum(dataset: xr.Dataset) -> str:
             content.update(np.ascontiguousarray(values, dtype="<f8").ravel().data)
         else:
             content.update("\0".join(map(str, values.flat)).encode(errors="replace"))
-    for name in ("symbol", "flux", "parameters", "wavelength", "boundary", "level"):
+    optional = [name for name in ("system", "multipliers", "family") if name in dataset.attrs]
+    for name in ("symbol", "flux", "parameters", "wavelength", "boundary", "level", *optional):
         value = dataset.attrs.get(name)
         content.update(
             str(float(value) if isinstance(value, numbers.Real) else value).encode(errors="replace")

@@ -27,6 +27,24 @@ def to_coefficients(values: Array) -> Array:
     return transform(values, 2, scaled=True)
 
 
+def odd_values(coefficients: Array) -> Array:
+    """The values of -2 sum_l b_l sin(l t). At node j, sin(l t) is (-1)^j cos((n - l) t)."""
+    mirrored = np.zeros(coefficients.shape)
+    mirrored[..., 1:] = coefficients[..., :0:-1]
+    values = to_values(mirrored)
+    values[..., ::2] *= -1
+    return values
+
+
+def odd_coefficients(values: Array) -> Array:
+    """The inverse of `odd_values`, without mode n."""
+    alternating = values.copy()
+    alternating[..., ::2] *= -1
+    coefficients = np.zeros(values.shape)
+    coefficients[..., 1:] = to_coefficients(alternating)[..., :0:-1]
+    return coefficients
+
+
 def resized(vector: Array, size: int) -> Array:
     """`vector` cut or padded with zeros. On coefficients this is spectral resampling."""
     result = np.zeros(size)

@@ -32,6 +32,17 @@ class LU:
         return -1.0 if flips % 2 else 1.0, float(np.log(np.abs(diagonal)).sum())
 
 
+class DenseJacobian:
+    """A Jacobian that is given by its action and by its whole matrix."""
+
+    def __init__(self, apply: Callable[[Array], Array], matrix: Array) -> None:
+        self.apply, self._lu = apply, LU(matrix)
+        self.determinant = self._lu.determinant
+
+    def solve(self, rhs: Array, reduction: float) -> Array:
+        return self._lu.solve(rhs)
+
+
 def gmres(apply: Callable[[Array], Array], rhs: Array, tolerance: float) -> Array:
     """Solve apply(x) = rhs until the residual's norm is under `tolerance`, or raise.
 

@@ -24,7 +24,7 @@ from stvlib.waves.datasets.states import (
     warn_if_unresolved,
 )
 from stvlib.waves.discrete import scales, small
-from stvlib.waves.discrete.boundary import UserBoundary, read_boundary
+from stvlib.waves.discrete.boundary import Level, UserBoundary, read_boundary
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.models import steady_problem
 from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
@@ -40,7 +40,8 @@ def compute_branch(
     n: int | str = "auto",
     max_height: float | None = None,
     *,
-    level: float = 0.0,
+    level: Level = 0.0,
+    family: int = 1,
     branch_points: int | Iterable[int] = (),
     max_steps: int | None = None,
     max_step: float = 0.05,
@@ -54,7 +55,8 @@ def compute_branch(
             (profile, speed, integration_constant) -> residual.
         n: cosine nodes on half the period, or "auto" for as many as the waves need.
         max_height: end at exactly this height.
-        level: the value of B, of the mean or of the trough.
+        level: the value of B, of the mean or of the trough: one for all fields, or a mapping.
+        family: a system's linear wave to start from: 1 is the fastest, -1 the slowest.
         branch_points: search for branches with these multiples of the wavelength (1: the same).
         max_steps: end after this many waves.
         max_step: the longest step, relative to the size of the branch's waves.
@@ -63,19 +65,20 @@ def compute_branch(
         The branch. Its attribute `stop_reason` says why it ended.
     """
     size = limits.grid_size(n)
-    problem = coarse_problem(equation, wavelength, boundary, level, size)
+    problem = coarse_problem(equation, wavelength, boundary, level, size, family)
     plan = make_plan(problem, size, max_height, branch_points, max_steps, max_step)
     return finish(trace_from_flat(problem, plan, size), size)
 
 
 def coarse_problem(
-    equation: Model, wavelength: float, boundary: Any, level: float, n: int | None
+    equation: Model, wavelength: float, boundary: Any, level: Level, n: int | None, family: int = 1
 ) -> SteadyProblem:
     return steady_problem(
         equation,
         wavelength,
         read_boundary(boundary, level),
         min(n or grids.COARSEST, grids.COARSEST),
+        family,
     )
 
 

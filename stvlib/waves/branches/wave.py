@@ -28,7 +28,7 @@ from stvlib.waves.datasets.states import (
     warn_if_unresolved,
     wave_dataset,
 )
-from stvlib.waves.discrete.boundary import UserBoundary
+from stvlib.waves.discrete.boundary import Level, UserBoundary
 from stvlib.waves.discrete.conditions import Height, at_speed
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
@@ -78,7 +78,8 @@ def compute_wave(
     n: int | str = "auto",
     *,
     speed: float | None = None,
-    level: float = 0.0,
+    level: Level = 0.0,
+    family: int = 1,
     occurrence: int = 1,
     guess: Any = None,
 ) -> xr.Dataset:
@@ -101,7 +102,7 @@ def compute_wave(
     if guess is not None and occurrence > 1:
         raise InputError("occurrence= counts along the branch, which guess= skips. Give one.")
     size = limits.grid_size(n)
-    problem = branch.coarse_problem(equation, wavelength, boundary, level, size)
+    problem = branch.coarse_problem(equation, wavelength, boundary, level, size, family)
     closing, reached = _closing(height, speed), "speed" if height is None else "max_height"
     wanted = f"speed {speed}" if height is None else f"height {height}"
     if guess is not None:

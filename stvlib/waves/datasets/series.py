@@ -18,12 +18,10 @@ _BATCH_VALUES = 2**18
 def coefficients(wave: xr.Dataset, field: str | None = None) -> xr.DataArray:
     """The a_l of phi = sum_l a_l cos(l k x), by `mode` l, where k = 2 pi/wavelength.
 
-    A branch gives one row for each `step`. `field` is None or "u", the only field of an Equation.
+    A branch gives one row for each `step`. `field` is a field's name, or None for the first.
     """
-    if field not in (None, "u"):
-        raise InputError(f"The wave has one field, 'u', not {field!r}. Leave field= out.")
     wavelength, profile = _wavelength(wave), wave.profile.transpose(..., "x")
-    values = cosine.to_coefficients(np.ascontiguousarray(profile.values, dtype=float))
+    values = cosine.to_coefficients(np.ascontiguousarray(_values(wave, field), dtype=float))
     values[..., 1:] *= 2
     modes = np.arange(wave.sizes["x"], dtype=np.int32)
     coordinates = {
@@ -57,6 +55,19 @@ def evaluate(wave: xr.Dataset, x: ArrayLike, derivative: int = 0, field: str | N
         terms = kept * series.wavenumber.values[: len(kept)] ** order
         out[:] = (1j**order * _power_series(terms, angles)).real
     return values.reshape(series.shape[:-1] + places.shape)[()]
+
+
+def outline(wave: xr.Dataset, field: str | None = None) -> tuple[Array, Array]:
+    """The stored points (x, value) of a whole period about x = 0, in order along the curve."""
+    values = _values(wave, field)
+    x = np.broadcast_to(wave.variables.get("position", wave.variables["x"]).values, values.shape)
+    return np.concatenate([-x[..., ::-1], x], -1), np.concatenate([values[..., ::-1], values], -1)
+
+
+def _values(wave: xr.Dataset, field: str | None) -> Array:
+    if index := datasets.field_index(wave, field):
+        return datasets.field_profiles(wave)[..., index, :]
+    return wave.variables["profile"].transpose(..., "x").values
 
 
 def _wavelength(wave: xr.Dataset) -> float:

@@ -9,18 +9,20 @@ import xarray as xr
 from stvlib import datasets
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.equation import Equation, is_singular
-from stvlib.equations.model import Model, to_attributes
+from stvlib.equations.model import Model, check_model, to_attributes
 from stvlib.equations.stored import MODEL_ATTRIBUTES, from_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.boundary import (
+    Boundary,
     Const,
     Mean,
     Minimum,
+    boundary_attributes,
     boundary_from_attributes,
     read_boundary,
 )
-from stvlib.waves.discrete.layout import CONSTANT, SPEED
+from stvlib.waves.discrete.layout import CONSTANT, SPEED, Layout
 from stvlib.waves.discrete.models import steady_problem
 from stvlib.waves.discrete.problem import SteadyProblem
 
@@ -67,15 +69,29 @@ def branch_dataset(
             "at a branch point, the other branch's wavelength over this one's",
         ),
     }
+    coordinates: dict[str, Any] = {
+        "x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")
+    }
+    by_field: dict[str, Any] = {}
+    if layout.count > 1:
+        both = ("step", "field")
+        coordinates["field"] = ("field", np.array(problem.equation.fields), "name of the field")
+        by_field = {
+            "profiles": ((*both, "x"), fields, "each field's profile on half a wavelength"),
+            "means": (both, states[:, layout.means].copy(), "mean of each field"),
+            "integration_constants": (both, states[:, layout.constants].copy(), "each B"),
+        }
     return datasets.build(
         "branch",
         {"profile": (("step", "x"), profiles, "wave profile on half a wavelength")}
         | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()}
+        | by_field
         | dict(problem.variables(states)),
-        {"x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")},
+        coordinates,
         to_attributes(problem.equation)
         | {"wavelength": problem.wavelength, "n": problem.n}
-        | {"boundary": problem.boundary.name, "level": problem.boundary.level}
+        | boundary_attributes(problem.boundary)
+        | {"family": problem.family if layout.count > 1 else None}
         | dict(settings),
     )
 
@@ -128,7 +144,9 @@ def warn_if_no_trough(dataset: xr.Dataset) -> None:
     """The boundary "minimum" fixes phi at half a wavelength, which other troughs may undercut."""
     if dataset.attrs["boundary"] != Minimum.name:
         return
-    variables, level = dataset.variables, dataset.attrs["level"]
+    boundary, variables = boundary_from_attributes(dataset.attrs), dataset.variables
+    assert isinstance(boundary, Minimum)
+    level = boundary.levels(datasets.field_names(dataset))[0]
     heights = np.atleast_1d(variables["height"].values)
     lowest = np.atleast_2d(variables["profile"].values).min(axis=1)
     # A coarse grid's own ripples undercut it too, and have their own warning.
@@ -150,8 +168,20 @@ def warn_if_no_trough(dataset: xr.Dataset) -> None:
 
 def state_of(wave: xr.Dataset) -> Array:
     """The state of a wave, or a row for each wave of a branch."""
-    scalars = np.stack([wave.speed.values, wave.integration_constant.values], axis=-1)
-    return np.concatenate([scalars, cosine.to_coefficients(wave.profile.values)], axis=-1)
+    profiles = datasets.field_profiles(wave)
+    constants = wave["integration_constants" if "profiles" in wave else "integration_constant"]
+    modes = cosine.to_coefficients(profiles).swapaxes(-1, -2)
+    parts = wave.speed.values, constants.values, modes
+    return np.concatenate([part.reshape(*profiles.shape[:-2], -1) for part in parts], axis=-1)
+
+
+def _boundary_through(model: Model, state: Array) -> Boundary:
+    """A condition that this wave meets, and that costs nothing."""
+    if isinstance(model, Equation):
+        return Mean() if is_singular(model) else Const(state[CONSTANT])
+    means = state[Layout(len(model.fields)).means]
+    means = np.where(np.abs(means) > 1e-14 * np.abs(state[1:]).max(), means, 0.0)
+    return Mean(dict(zip(model.fields, means, strict=True)))
 
 
 def restore(
@@ -168,18 +198,20 @@ def restore(
             f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
             "Select it from the branch with isel, which keeps them."
         )
-    state, equation = state_of(wave), equation or from_attributes(wave.attrs)
-    if not needs_boundary:
-        boundary = (
-            Mean()
-            if isinstance(equation, Equation) and is_singular(equation)
-            else Const(state[CONSTANT])
+    state, equation = state_of(wave), check_model(equation or from_attributes(wave.attrs))
+    if len(equation.fields) != len(datasets.field_names(wave)):
+        raise InputError(
+            f"The wave has the fields {', '.join(datasets.field_names(wave))}, and the equation "
+            f"{', '.join(equation.fields)}. Pass the equation that it was computed with."
         )
+    if not needs_boundary:
+        boundary = _boundary_through(equation, state)
     problem = steady_problem(
         equation,
         wave.attrs["wavelength"],
         boundary_from_attributes(wave.attrs) if boundary is None else read_boundary(boundary),
         wave.sizes["x"],
+        wave.attrs.get("family", 1),
     )
     # A flat wave has no size for its residual to be relative to.
     if np.ptp(wave.profile.values) and not (error := problem.error(state)) < 1e-8:
@@ -192,7 +224,7 @@ def restore(
 
 def provenance(waves: xr.Dataset) -> dict[str, Any]:
     """The attributes that tell which wave or branch an analysis is of."""
-    names = (*MODEL_ATTRIBUTES, "wavelength", "boundary", "level", "n")
+    names = (*MODEL_ATTRIBUTES, "wavelength", "boundary", "level", "family", "n")
     attributes = {name: waves.attrs.get(name) for name in names}
     if "step" not in waves.dims:
         attributes |= {"wave_speed": float(waves.speed), "wave_height": float(waves.height)}

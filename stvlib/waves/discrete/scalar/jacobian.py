@@ -58,16 +58,6 @@ class Linearisation:
         return self.bordered(operator, self.rows)
 
 
-class DenseJacobian:
-    def __init__(self, linear: Linearisation) -> None:
-        self.apply = linear.apply
-        self._lu = LU(linear.leading_block(len(linear.slope)))
-        self.determinant = self._lu.determinant
-
-    def solve(self, rhs: Array, reduction: float) -> Array:
-        return self._lu.solve(rhs)
-
-
 class KrylovJacobian:
     """GMRES, preconditioned on the right. An iteration costs two transforms.
 

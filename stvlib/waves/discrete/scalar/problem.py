@@ -20,13 +20,14 @@ from stvlib.equations.equation import (
 )
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
+from stvlib.numerics.linear import DenseJacobian
 from stvlib.numerics.metric import Metric
-from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Mean
+from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, is_zero_mean
 from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, SteadyProblem
 from stvlib.waves.discrete.scalar import stokes
 from stvlib.waves.discrete.scalar.hill import HillOperator
-from stvlib.waves.discrete.scalar.jacobian import DenseJacobian, KrylovJacobian, Linearisation
+from stvlib.waves.discrete.scalar.jacobian import KrylovJacobian, Linearisation
 from stvlib.waves.discrete.scalar.terminal import Terminal
 
 # The sizes up to which LU beats GMRES, for symbols with and without a limit at infinity.
@@ -35,7 +36,7 @@ _NEAR = 0.05  # of the largest distance between f'(u) and the speed
 
 
 def check_boundary(equation: Equation, boundary: Boundary) -> Boundary:
-    if is_singular(equation) and boundary != Mean():
+    if is_singular(equation) and not is_zero_mean(boundary, equation.fields):
         raise InputError(
             "The symbol has no finite real limit as k -> 0, so it acts only on waves of zero "
             "mean. Set boundary to 'mean', with level 0."
@@ -63,7 +64,7 @@ class ScalarProblem(SteadyProblem):
         self.symbol = symbol_on_modes(equation, self.wavenumber * np.arange(n))
         self.speeds, self.degree = self.symbol, equation.degree
         self.short_wave_speed = short_wave_speed(equation)
-        self.boundary_equation = BoundaryEquation(boundary, n + MEAN)
+        self.boundary_equation = BoundaryEquation(boundary, equation.fields, n)
         self._rise = np.zeros(n + MEAN)
         self._rise[MEAN + 1 :: 2] = 4.0
         self._values: tuple[Array, Array] | None = None
@@ -168,7 +169,7 @@ class ScalarProblem(SteadyProblem):
         linear, limit = self.linearisation(state, closing_row, weights), self.short_wave_speed
         if self.n <= (DENSE_GROWING if limit is None else DENSE_BOUNDED):
             self.work.factorisation(self.n)
-            return DenseJacobian(linear)
+            return DenseJacobian(linear.apply, linear.leading_block(self.n))
         return KrylovJacobian(linear, None if limit is None else limit - state[SPEED], self.work)
 
     def leading_block(self, state: Array, closing_row: Array, weights: Array, modes: int) -> Array:

@@ -1,0 +1,1 @@
+"""The steady problem of a `System`."""
