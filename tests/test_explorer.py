@@ -123,6 +123,11 @@ def test_curves_are_named_by_what_tells_them_apart():
     )
     assert labels([a, b]) == ["n = 16", "n = 32"]
     assert labels([b, c]) == ["tau = 0.1", "tau = 0.2"]
+    others = [
+        stvlib.compute_branch(model, 3, "mean", 32, max_height=0.01)
+        for model in (stvlib.equation("hur_pandey"), stvlib.Equation("-k^4", "u^2"))
+    ]
+    assert labels([b, *others]) == ["benjamin", "hur_pandey", "symbol: -k^4; flux: u^2"]
     assert labels({"mine": a, "yours": [b, c]}) == ["mine", "yours, tau = 0.1", "yours, tau = 0.2"]
 
 
@@ -192,3 +197,18 @@ def test_a_page_imports_no_plotting_package_and_no_solver(low, tmp_path):
         "sys.exit(' '.join({'plotly', 'matplotlib', 'sympy'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_a_system_has_every_field():
+    branch = stvlib.compute_branch(stvlib.equation("dinvay"), 6, "mean", 32, max_height=0.1)
+    page = Content(stvlib.explore(branch).html)
+    (curve,), wave = page.curves, branch.isel(step=7)
+    held = curve["waves"]["7"]
+    assert curve["fields"] == ["eta", "v"]
+    assert curve["formulas"][-1] == "K = tanh(k)/k"
+    for field, y, sizes in zip(curve["fields"], held["y"], held["sizes"], strict=True):
+        wanted = stvlib.evaluate(wave, page[held["x"]], field=field)
+        assert page[y] == pytest.approx(wanted, abs=1e-15)
+        assert page[sizes] == pytest.approx(abs(stvlib.coefficients(wave, field).values), rel=1e-6)
+    constants = page[curve["columns"]["integration_constant of v"]]
+    assert (constants == branch.integration_constants.sel(field="v").values).all()

@@ -2,16 +2,17 @@
 
 import base64
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
+from stvlib.datasets import field_names, field_profiles
 from stvlib.explorer import sources, thinning
 from stvlib.explorer.curves import Curve
 from stvlib.explorer.movies import Movie
-from stvlib.waves.datasets.series import coefficients
+from stvlib.numerics import Array, cosine
+from stvlib.waves.datasets.series import outline
 
 # Bytes before base64. With the 4.8 MB of plotly.js, they keep a page under 8 MB.
 _IN_ALL, _FOR_MOVIES, _FOR_SPECTRA = 2_000_000, 400_000, 200_000
@@ -41,20 +42,19 @@ def content(curves: Sequence[Curve], movies: Sequence[Movie]) -> dict[str, Any]:
     left = _IN_ALL - 3 * sum(map(len, arrays)) // 4
     points, stride = _share(curves, max(left, _IN_ALL // 2))
     for entry, curve in zip(listed, curves, strict=True):
-        waves = ((i, curve.wave(i)) for i in _drawn(curve, stride))
-        entry["waves"] = {i: _wave(wave, points, arrays) for i, wave in waves if wave is not None}
+        halves = _halves(curve, _drawn(curve, stride))
+        entry["waves"] = {i: _wave(x, profiles, points, arrays) for i, x, profiles in halves}
     return {"curves": listed, "movies": played, "arrays": list(arrays)}
-
-
-def _fields(data: xr.Dataset) -> list[str]:
-    return str(data.attrs.get("fields", "u")).split()
 
 
 def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
     """How many points a wave may have; and, if that is too few, every how many waves are drawn."""
     grids = [(c.parent or c).source.data for c in curves]
     sizes = np.array([data.sizes["x"] + 2 for data in grids])
-    waves, fields = np.array([len(c) for c in curves]), np.array([len(_fields(d)) for d in grids])
+    waves, fields = (
+        np.array([len(c) for c in curves]),
+        np.array([len(field_names(d)) for d in grids]),
+    )
 
     def total(points: int) -> float:
         profile, modes = np.minimum(sizes, points), np.minimum(sizes, points // 2)
@@ -84,9 +84,9 @@ def _numbers(curve: Curve, arrays: _Arrays) -> dict[str, Any]:
         "axes": ["speed", "height"],
         "dim": curve.dim,
         "file": ascii(curve.source.path) if curve.source.path else None,
-        "formulas": sources.formulas(problem),
+        "formulas": sources.formulas(problem.attrs),
         "settings": {name: _finite(value) for name, value in settings.items()},
-        "fields": _fields(problem),
+        "fields": field_names(problem),
         "stop_reason": str(problem.attrs.get("stop_reason", "")) if curve.dim == "step" else "",
         "columns": columns,
         "titles": curve.titles,
@@ -104,20 +104,24 @@ def _finite(value: Any) -> float | str:
     return float(value) if number else str(value)
 
 
-def _wave(wave: xr.Dataset, points: int, arrays: _Arrays) -> dict[str, Any]:
+def _halves(curve: Curve, wanted: list[int]) -> Iterator[tuple[int, Array, Array]]:
+    """Each wave's row; x from 0 over the nodes to half a wavelength; the fields at the nodes."""
+    for rows, waves in curve.waves(wanted):
+        profiles = field_profiles(waves).reshape(len(rows), -1, waves.sizes["x"])
+        nodes = outline(waves)[0].reshape(len(rows), 2, -1)[:, 1]
+        ends = np.broadcast_to(np.ravel(waves.wavelength) / 2, len(rows))
+        yield from zip(rows, np.column_stack([0 * ends, nodes, ends]), profiles, strict=True)
+
+
+def _wave(x: Array, profiles: Array, points: int, arrays: _Arrays) -> dict[str, Any]:
     """The half of the wave with x >= 0, and the sizes of its coefficients."""
-    fields = _fields(wave) if "field" in wave.dims else [None]
-    outlines = [outline(wave, field) for field in fields]
-    series = [coefficients(wave, field) for field in fields]
+    series = cosine.to_coefficients(profiles)
+    series[:, 1:] *= 2
     # The nodes miss both ends of the half period, where the crest and the trough mostly are.
-    x = outlines[0][0][len(outlines[0][0]) // 2 :]
-    x = np.concatenate([[0], x, [np.pi / series[0]["wavenumber"].values[1]]])
-    rows = np.empty((len(fields), len(x)))
-    for row, (_, y), each in zip(rows, outlines, series, strict=True):
-        a = each.values
-        row[0], row[1:-1], row[-1] = a.sum(), y[len(y) // 2 :], a[::2].sum() - a[1::2].sum()
+    even, odd = series[:, ::2].sum(axis=1), series[:, 1::2].sum(axis=1)
+    rows = np.column_stack([even + odd, profiles, even - odd])
     kept = thinning.of_curves(rows, points)
-    sizes = [np.abs(each.values) for each in series]
+    sizes = np.abs(series)
     modes = [thinning.of_coefficients(size, points // 2) for size in sizes]
     return {
         "of": len(x),
@@ -155,8 +159,3 @@ def _movie(movie: Movie, budget: int, arrays: _Arrays) -> dict[str, Any]:
         "range": [float(movie.frames.min()), float(movie.frames.max())],
         "frames": frames,
     }
-
-
-def outline(wave: xr.Dataset, field: str | None) -> tuple[Any, Any]:
-    x, y = wave["x"].values, wave["profile"].values
-    return np.concatenate([-x[::-1], x]), np.concatenate([y[::-1], y])

@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,7 +21,8 @@ class Curve:
     source: Source
     label: str
     dim: str | None  # along which its waves lie in the source; None for a single wave
-    wave: Callable[[int], xr.Dataset | None]  # None if the profile is not known
+    # For some rows: those whose profiles are known, in groups, each with a dataset of its waves.
+    waves: Callable[[list[int]], Iterable[tuple[list[int], xr.Dataset]]]
     parent: "Curve | None" = None  # the branch from which an analysis took these waves
     columns: dict[str, Any] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
@@ -69,7 +70,9 @@ def of_waves(given: Sequence[Source]) -> list[Curve]:
 
 
 def _branch(source: Source, label: str) -> Curve:
-    curve = Curve(source, label or "branch", "step", lambda i: source.data.isel(step=i))
+    curve = Curve(
+        source, label or "branch", "step", lambda rows: [(rows, source.data.isel(step=rows))]
+    )
     curve.read(source.data, "step")
     return curve
 
@@ -79,7 +82,7 @@ def _single(source: Source, label: str) -> Curve:
     if not source.label:
         kind = "highest " * ("speed_by_level" in data) or "solitary " * ("truncation_error" in data)
         label = _joined(f"{kind}wave", label)
-    curve = Curve(source, label, None, lambda _: data)
+    curve = Curve(source, label, None, lambda rows: [(rows, data)])
     curve.read(data, None)
     return curve
 
@@ -136,18 +139,21 @@ def _add_to_wave(curve: Curve, data: xr.Dataset) -> bool:
 def _sidebands(source: Source, branch: Curve) -> Curve:
     data = source.data
 
-    def wave(i: int) -> xr.Dataset | None:
+    def waves(rows: list[int]) -> Iterator[tuple[list[int], xr.Dataset]]:
+        """Solved again, as the analysis solved them."""
         from stvlib.waves.branches.wave import pick
 
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # the analysis gave them
-                found = pick(branch.source.data, "height", float(data["height"][i]))
-        except StvlibError:  # such as a model of Python functions, which no file holds
-            return None
-        return found if np.isclose(found["speed"], data["speed"][i], rtol=1e-9) else None
+        for i in rows:
+            try:
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # the analysis gave them
+                    found = pick(branch.source.data, "height", float(data["height"][i]))
+            except StvlibError:  # such as a model of Python functions, which no file holds
+                continue
+            if np.isclose(found["speed"], data["speed"][i], rtol=1e-9):
+                yield [i], found
 
-    curve = Curve(source, _joined("side bands", branch.label), "height", wave, branch)
+    curve = Curve(source, _joined("side bands", branch.label), "height", waves, branch)
     curve.read(data, "height")
     _judge(curve, data, "max_growth_rate", _ALL_EXPONENTS)
     if "eigenvalue_real" in data:
@@ -157,7 +163,7 @@ def _sidebands(source: Source, branch: Curve) -> Curve:
 
 def _steep(source: Source, branch: Curve) -> Curve:
     """The waves that `stability` refined. Only their numbers are stored."""
-    curve = Curve(source, _joined("refined waves", branch.label), "steep", lambda _: None, branch)
+    curve = Curve(source, _joined("refined waves", branch.label), "steep", lambda _: [], branch)
     curve.read(source.data, "steep", lambda name: name.removeprefix("steep_"))
     _judge(curve, source.data, "growth_rate", _SAME_PERIOD)
     return curve

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from stvlib.datasets import field_names
 from stvlib.explorer.sources import Source
 from stvlib.numerics import Array
 
@@ -35,7 +36,7 @@ def of_result(source: Source, label: str) -> list[Movie]:
 
 
 def _movie(run: xr.Dataset, label: str, dim: str) -> Movie:
-    times, fields = run["time"].values, str(run.attrs.get("fields", "u")).split()
+    times, fields = run["time"].values, field_names(run)
     by_field = [v for v in run.data_vars.values() if set(v.dims) == {dim, "field", "x"}]
     if by_field:
         frames = by_field[0].transpose(dim, "field", "x").values

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from stvlib.equations.catalogue import CATALOGUE
 from stvlib.errors import InputError
 from stvlib.storage import load
 
-_FORMULAS = ("system", "multipliers", "symbol", "flux")
+_FORMULAS = ("model", "system", "multipliers", "symbol", "flux")
 _PROBLEM = (*_FORMULAS, "parameters", "family", "wavelength", "boundary", "level", "n")
 
 
@@ -45,13 +46,14 @@ def same_problem(analysis: xr.Dataset, waves: xr.Dataset) -> bool:
     return all(str(analysis.attrs[name]) == str(waves.attrs[name]) for name in shared)
 
 
-def formulas(data: xr.Dataset) -> list[str]:
-    """The model, as it was typed."""
-    attrs = data.attrs
-    if "system" in attrs:
-        multipliers = json.loads(attrs.get("multipliers", "{}"))
-        return [*attrs["system"].splitlines(), *(f"{k} = {v}" for k, v in multipliers.items())]
-    return [f"{name}: {attrs[name]}" for name in ("symbol", "flux") if name in attrs]
+def formulas(form: Mapping[Any, Any]) -> list[str]:
+    """The model as it was typed, from a result's attributes or an entry of the catalogue."""
+    if "system" not in form:
+        return [f"{name}: {form[name]}" for name in ("model", "symbol", "flux") if name in form]
+    lines, multipliers = form["system"], form.get("multipliers", {})
+    if isinstance(lines, str):
+        lines, multipliers = lines.splitlines(), json.loads(multipliers or "{}")
+    return [*lines, *(f"{name} = {symbol}" for name, symbol in multipliers.items())]
 
 
 def settings(data: xr.Dataset) -> dict[str, Any]:
@@ -63,10 +65,7 @@ def settings(data: xr.Dataset) -> dict[str, Any]:
 
 def labels(sources: Sequence[Source]) -> list[str]:
     """Each one's given label or model, with the settings in which it differs from its like."""
-    models = [
-        source.label or source.data.attrs.get("label") or "; ".join(formulas(source.data))
-        for source in sources
-    ]
+    models = [source.label or _model(source.data) for source in sources]
     described = [settings(source.data) for source in sources]
     values: dict[tuple[str, str], set[str]] = {}
     for model, own in zip(models, described, strict=True):
@@ -78,6 +77,13 @@ def labels(sources: Sequence[Source]) -> list[str]:
         parts = [model] if source.label or len(set(models)) > 1 else []
         found.append(", ".join(parts + [f"{name} = {short(own[name])}" for name in differing]))
     return found
+
+
+def _model(data: xr.Dataset) -> str:
+    """Its label in a study, its name in the catalogue, or its formulas."""
+    typed = formulas(data.attrs)
+    known = (name for name, entry in CATALOGUE.items() if formulas(entry.form) == typed)
+    return str(data.attrs.get("label") or next(known, "; ".join(typed)))
 
 
 def short(value: object) -> str:
