@@ -103,10 +103,14 @@ def _envelope(modes: Any, coefficients: Array) -> Array:
     return np.exp(np.cumsum(np.append(y[0], slopes * np.diff(x))))[: len(modes)]
 
 
-def _down_to_noise(wave: xr.Dataset) -> Array:
+def _coefficients(wave: xr.Dataset, field: str | None) -> Array:
+    return cosine.to_coefficients(datasets.field_profiles(wave)[datasets.field_index(wave, field)])
+
+
+def _down_to_noise(wave: xr.Dataset, field: str | None) -> Array:
     """A resolved wave's coefficients, from a finer grid if they outlast its own."""
     while True:
-        coefficients = cosine.to_coefficients(wave.profile.values)
+        coefficients = _coefficients(wave, field)
         if cosine.tail(coefficients) <= NOISE or len(coefficients) > _MAX_FITTED * 2:
             return coefficients
         try:
@@ -116,7 +120,10 @@ def _down_to_noise(wave: xr.Dataset) -> Array:
 
 
 def fit_decay(
-    wave: xr.Dataset, window: tuple[int, int] | None = None, scale: str = "log"
+    wave: xr.Dataset,
+    window: tuple[int, int] | None = None,
+    scale: str = "log",
+    field: str | None = None,
 ) -> xr.Dataset:
     """Fit nu1 exp(-nu2 l^n) and mu1/(mu2 + l^m) to the sizes of the cosine coefficients.
 
@@ -125,16 +132,17 @@ def fit_decay(
         window: the first and last mode l. By default, every mode above round-off if the wave
             is resolved, so that the grid does not matter; else the lowest quarter of the modes.
         scale: least squares on the coefficients' logarithms ("log") or on themselves ("linear").
+        field: of a system, the field to fit; by default the first.
 
     Returns:
         `parameters`, `residual_norm` and `aic` by `model`; `coefficient` and `fitted` by `mode`;
         and `verdict`: "exponential", "polynomial", or "undecided" if the AICs differ by under 2.
     """
     wave, scale = datasets.require_wave(wave), limits.choice("scale", scale, ("log", "linear"))
-    every = 2 * cosine.to_coefficients(wave.profile.values)
+    every = 2 * _coefficients(wave, field)
     resolved = bool(wave.get("resolved", cosine.tail(every) <= datasets.RESOLVED_TAIL))
     if resolved and window is None:
-        every = 2 * _down_to_noise(wave)
+        every = 2 * _down_to_noise(wave, field)
     modes = _usable_modes(np.abs(every), window, resolved)
     sizes = _envelope(modes, every) if window is None else np.abs(every[modes])
     if len(modes) > _MAX_FITTED:
@@ -176,20 +184,32 @@ def fit_decay(
             "model": ("model", models, "decay model"),
             "mode": ("mode", modes.astype(np.int32), "mode number l"),
         },
-        provenance(wave) | {"scale": scale},
+        provenance(wave) | {"scale": scale, "fitted_field": field},
     )
 
 
 def branch_decay(branch: xr.Dataset) -> xr.Dataset:
-    """The fits of every wave of a branch. One with too few modes has NaN and no verdict."""
-    count = datasets.require_branch(branch).sizes["step"]
+    """The fits of every wave of a branch. One with too few modes has NaN and no verdict.
+
+    Those of a system are also by `field`.
+    """
+    fields = datasets.field_names(datasets.require_branch(branch))
+    fits = [_field_decay(branch, field) for field in fields]
+    decay = fits[0]
+    if len(fits) > 1:
+        decay = xr.concat(fits, branch["field"], data_vars="all").transpose("step", ...)
+    return decay.assign(branch[["speed", "height", "event"]].data_vars)
+
+
+def _field_decay(branch: xr.Dataset, field: str) -> xr.Dataset:
+    count = branch.sizes["step"]
     aic, norms = np.full((2, count, 2), np.nan)
     parameters, verdicts = np.full((count, 2, _PARAMETERS), np.nan), [""] * count
     modes = np.arange(1, min(3 * branch.sizes["x"] // 4, 1024) + 1, dtype=np.int32)
     sizes, fitted = np.full((count, len(modes)), np.nan), np.full((count, 2, len(modes)), np.nan)
     for step in range(count):
         try:
-            fit = fit_decay(branch.isel(step=step))
+            fit = fit_decay(branch.isel(step=step), field=field)
         except InputError:
             continue
         aic[step], norms[step], parameters[step] = fit.aic, fit.residual_norm, fit["parameters"]
@@ -198,7 +218,7 @@ def branch_decay(branch: xr.Dataset) -> xr.Dataset:
         sizes[step, places] = fit.coefficient.values[shown]
         fitted[step][:, places] = fit.fitted.values[:, shown]
     both = ("step", "model")
-    decay = datasets.build(
+    return datasets.build(
         "branch_decay",
         {
             "parameters": ((*both, "parameter"), parameters, "nu1, nu2, n; and mu1, mu2, m"),
@@ -214,4 +234,3 @@ def branch_decay(branch: xr.Dataset) -> xr.Dataset:
         },
         provenance(branch),
     )
-    return decay.assign(branch[["speed", "height", "event"]].data_vars)

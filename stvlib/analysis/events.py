@@ -6,13 +6,25 @@ import xarray as xr
 
 from stvlib import datasets
 
-_COLUMNS = ("speed", "height", "l2_norm", "mean", "integration_constant", "tail", "resolved")
+_COLUMNS = ("speed", "height", "l2_norm", "mean", "integration_constant")
+_USUAL = (*_COLUMNS, "residual", "tail")
 
 
 def events(branch: xr.Dataset) -> pd.DataFrame:
     """The located events, and the last wave with the reason why the branch ends there."""
     last = datasets.require_branch(branch).sizes["step"] - 1
     steps = np.union1d(np.flatnonzero(branch.event.values != ""), [last])
+    # The first field's are `mean` and `integration_constant`.
+    others = {
+        f"{name}[{field}]": branch[f"{name}s"].sel(field=field).values[steps]
+        for field in datasets.field_names(branch)[1:]
+        for name in ("mean", "integration_constant")
+    }
+    others |= {
+        str(name): variable.values[steps]
+        for name, variable in branch.data_vars.items()  # a model's own, such as an energy
+        if variable.dims == ("step",) and variable.dtype.kind == "f" and name not in _USUAL
+    }
     return pd.DataFrame(
         {
             "n": branch.sizes["x"],
@@ -20,5 +32,7 @@ def events(branch: xr.Dataset) -> pd.DataFrame:
             "event": branch.event.values[steps],
             "stop_reason": np.where(steps == last, branch.attrs["stop_reason"], ""),
             **{name: branch[name].values[steps] for name in _COLUMNS},
+            **others,
+            **{name: branch[name].values[steps] for name in ("tail", "resolved")},
         }
     )

@@ -12,6 +12,7 @@ _MOST_DIGITS = 12
 _SPEED_DIGITS = 10
 _WAVE_DIGITS = 8  # of its other numbers: an event is located to about 1e-9 in height
 _OF_THE_WAVE = ("speed", "height", "l2_norm")
+_ERRORS = ("error", "residual", "tail")
 _LOCATED_DIGITS = 7  # of a wave that an analysis locates
 _FITTED_DIGITS = 4  # of any other value that has no error estimate
 _ROUND_OFF = 1e-11  # an error estimate below this is itself uncertain
@@ -39,14 +40,22 @@ def wave_numbers(waves: xr.Dataset) -> dict[str, Callable[[float], str]]:
     size = {name: float(np.abs(waves[name]).max()) for name in _OF_THE_WAVE if name in waves}
     height, speed = size.get("height", 0.0), size.get("speed", 0.0)
     size |= {"mean": height, "integration_constant": height * max(speed, height)}
+    size |= {f"{name}s": size[name] for name in ("mean", "integration_constant")}  # by field
     digits = dict.fromkeys(size, _WAVE_DIGITS) | {"speed": _SPEED_DIGITS}
     return {name: partial(_significant, digits=digits[name], scale=size[name]) for name in size}
+
+
+def model_number(waves: xr.Dataset, name: str) -> Callable[[float], str]:
+    """For a number that only some models' waves have, such as an energy."""
+    if name.endswith(_ERRORS):
+        return partial(_shown, waves, name, error=0.0)
+    return partial(_significant, digits=_WAVE_DIGITS, scale=float(np.abs(waves[name]).max()))
 
 
 def _shown(result: xr.Dataset, name: str, value: float, error: float) -> str:
     if math.isnan(value):
         return "undetermined"
-    if name.endswith(("error", "residual", "tail")):
+    if name.endswith(_ERRORS):
         return f"{value:.0e}" if value > _ROUND_OFF else f"< {_ROUND_OFF:.0e}"
     if value and error > 0:
         least = min(_ROUND_OFF, abs(value) * 10.0**-_FITTED_DIGITS)

@@ -60,12 +60,27 @@ def plot_branch(
     return ax
 
 
-def plot_wave(wave: xr.Dataset, ax: Axes | None = None, **line: Any) -> Axes:
-    """Draw a wave over one wavelength and return the axes. Keywords go to matplotlib's `plot`."""
+def plot_wave(
+    wave: xr.Dataset, ax: Axes | None = None, *, field: str | None = None, **line: Any
+) -> Axes:
+    """Draw a wave over one wavelength and return the axes. Keywords go to matplotlib's `plot`.
+
+    Each field of a system gets a line, unless `field` names one.
+    """
     wave = datasets.require_wave(wave)
+    names = datasets.field_names(wave) if field is None else [field]
+    curves = [style.whole_period(wave, name) for name in names]
+    labels = [style.field_label(wave, name) for name in names]
     ax = ax or _new_axes()
-    ax.plot(*style.whole_period(wave), **line)
-    ax.set(xlabel="$x$", ylabel=style.PROFILE)
+    ax.set(xlabel="$x$", ylabel=", ".join(labels))
+    if len(names) == 1:
+        ax.plot(*curves[0], **line)
+        return ax
+    prefix = f"{line.pop('label')}: " if "label" in line else ""
+    for curve, label, dashes in zip(curves, labels, style.DASHES, strict=False):
+        own = {} if {"ls", "linestyle"} & line.keys() else {"ls": dashes}
+        ax.plot(*curve, label=prefix + label, **own, **line)
+    ax.legend()
     return ax
 
 
@@ -87,23 +102,22 @@ def diagram(branch: xr.Dataset) -> Figure:
 
 
 def profiles(branch: xr.Dataset) -> Figure:
-    figure, (ax,) = style.panels()
+    fields = datasets.field_names(branch)
+    figure, axes = style.field_panels(len(fields))
     climbed = np.cumsum(np.abs(np.diff(branch.height.values, prepend=0)))
     steps = np.unique(np.searchsorted(climbed, climbed[-1] * np.arange(1, 5) / 4 * (1 - 1e-12)))
     for step, dashes in zip(steps[::-1], style.DASHES, strict=False):
         wave = branch.isel(step=step)
-        plot_wave(
-            wave,
-            ax,
-            ls=dashes,
-            label=f"Height {float(wave.height):.3g}, $c$ = {float(wave.speed):.4g}",
-        )
+        label = f"Height {float(wave.height):.3g}, $c$ = {float(wave.speed):.4g}"
+        for ax, field in zip(axes, fields, strict=True):
+            plot_wave(wave, ax, field=field, ls=dashes, label=label)
     # Nearly solitary waves would be a few pixels wide.
-    last = branch.profile.values[-1]
-    reach = branch.x.values[np.abs(last - last[-1]) >= 3e-3 * np.ptp(last)].max()
+    x, last = style.whole_period(branch.isel(step=-1))
+    reach = x[np.abs(last - last[-1]) >= 3e-3 * np.ptp(last)].max()
     if reach < branch.attrs["wavelength"] / 6:
-        ax.set_xlim(-1.5 * reach, 1.5 * reach)
-    style.legend_below(figure, ax, columns=2)
+        for ax in axes:
+            ax.set_xlim(-1.5 * reach, 1.5 * reach)
+    style.legend_below(figure, axes[0], columns=2 if len(axes) == 1 else 4)
     return figure
 
 
@@ -133,29 +147,62 @@ def swept_values(results: Sequence[xr.Dataset]) -> dict[str, list[float]]:
     points = [
         json.loads(r.attrs["parameters"]) | {"wavelength": r.attrs["wavelength"]} for r in results
     ]
-    values = {name: [point[name] for point in points] for name in points[0]}
+    shared = [name for name in points[0] if all(name in point for point in points)]
+    values = {name: [point[name] for point in points] for name in shared}
     varying = {name: listed for name, listed in values.items() if len(set(listed)) > 1}
     return varying or {"wavelength": values["wavelength"]}
 
 
-def sweep(branches: Sequence[xr.Dataset]) -> Figure:
-    figure, (left, right) = style.panels(2, height=3.1)
-    swept = swept_values(branches)
+def _sweep_lines(branches: Sequence[xr.Dataset]) -> tuple[list[dict[str, Any]], Any]:
+    """How each is drawn; and, if they are too many for a legend, a colour bar's scale and name."""
+    models = [str(branch.attrs.get("label", "")) for branch in branches]
+    distinct = list(dict.fromkeys(models))
+    swept = swept_values([b for b, m in zip(branches, models, strict=True) if m == models[0]])
+    points = [
+        ", ".join(f"{key} = {value:.4g}" for key, value in zip(swept, point, strict=True))
+        for point in zip(*swept.values(), strict=True)
+    ]
+    # A leading space keeps matplotlib from hiding a name that starts with an underscore.
+    if len(distinct) > 1:
+        lines = []
+        for i, model in enumerate(models):
+            which, point = distinct.index(model), models[:i].count(model)
+            turn, colour = divmod(which, len(style.COLOURS))
+            dashes = style.DASHES[(point if len(points) > 1 else which + turn) % len(style.DASHES)]
+            label = f" {model}, {points[point % len(points)]}" if len(points) > 1 else f" {model}"
+            is_listed = not point or (not which and len(points) <= len(style.DASHES))
+            lines.append({"color": style.COLOURS[colour], "ls": dashes, "label": label * is_listed})
+        return lines, None
+    if len(branches) <= len(style.COLOURS):
+        return [
+            {"color": c, "label": f" {p}"} for c, p in zip(style.COLOURS, points, strict=False)
+        ], None
     name, values = next(iter(swept.items()))
+    if not np.isfinite(values).all():  # as of an infinite depth
+        name, values = f"1 / {name}", list(1 / np.array(values))
     shades = ScalarMappable(Normalize(min(values), max(values)), mpl.colormaps["cividis"])
-    few = len(branches) <= len(style.COLOURS)
-    for i, branch in enumerate(branches):
-        colour = style.COLOURS[i] if few else shades.to_rgba(np.array(values[i]))
-        label = ", ".join(f"{key} = {listed[i]:.4g}" for key, listed in swept.items())
-        # A leading space keeps matplotlib from hiding a name that starts with an underscore.
-        _curve(left, branch, color=colour, label=f" {label}" if few else None)
-        x, profile = style.whole_period(branch.isel(step=-1))
-        right.plot(x / branch.attrs["wavelength"], profile, color=colour)
-    right.set(xlabel="$x$ / wavelength", ylabel=f"{style.PROFILE} at the end of the branch")
-    if few:
-        style.legend_below(figure, left, columns=max(1, 4 // len(swept)))
+    return [{"color": shades.to_rgba(np.array(value))} for value in values], (shades, name)
+
+
+def sweep(branches: Sequence[xr.Dataset]) -> Figure:
+    """A panel for each field; or, among several models, for the first field of each."""
+    is_one_model = len({branch.attrs.get("fields") for branch in branches}) == 1
+    fields: list[Any] = datasets.field_names(branches[0]) if is_one_model else [None]
+    figure, axes = style.field_panels(1 + len(fields), height=3.1)
+    lines, bar = _sweep_lines(branches)
+    for branch, line in zip(branches, lines, strict=True):
+        _curve(axes[0], branch, **line)
+        for ax, field in zip(axes[1:], fields, strict=True):
+            x, profile = style.whole_period(branch.isel(step=-1), field)
+            ax.plot(x / branch.attrs["wavelength"], profile, **line)
+    for ax, field in zip(axes[1:], fields, strict=True):
+        name = style.field_label(branches[0], field) if is_one_model else "First field"
+        ax.set(xlabel="$x$ / wavelength", ylabel=f"{name} at the end of the branch")
+    if bar:
+        figure.colorbar(bar[0], ax=axes, label=bar[1])
     else:
-        figure.colorbar(shades, ax=[left, right], label=name)
+        longest = max(len(line["label"]) for line in lines)
+        style.legend_below(figure, axes[0], columns=min(4, max(1, 90 // longest)))
     return figure
 
 

@@ -2,18 +2,39 @@
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from stvlib import datasets
 from stvlib.plots import style
 from stvlib.plots.branches import plot_wave
 
 
 def decay(data: xr.Dataset) -> Figure:
+    """Of a system, each field has a row, with its last wave only."""
+    if "field" in data.dims:
+        figure, axes = style.panels(2, data.sizes["field"], height=2.5)
+        for i, field in enumerate(data.field.values):
+            name = f" of {style.field_label(data, str(field))}"
+            own = data.isel(field=i)
+            _decay_panels(axes[2 * i : 2 * i + 2], own, _fitted_steps(own)[-1:], name)
+        style.legend_below(figure, *axes, columns=4)
+        return figure
+    steps = _fitted_steps(data)
+    figure, axes = style.panels(2, len(steps) // 2 + 1, height=2.5)
+    _decay_panels(axes, data, steps)
+    style.legend_below(figure, axes[0], axes[len(steps)], columns=4)
+    return figure
+
+
+def _fitted_steps(data: xr.Dataset) -> list[int]:
     fitted = np.flatnonzero(data.verdict.values != "")
     events = data.event.values[fitted].tolist()
     steps = [fitted[events.index(e)] for e in ("turning_point", "max_l2") if e in events]
-    steps += fitted[-1:].tolist()
-    figure, axes = style.panels(2, len(steps) // 2 + 1, height=2.5)
+    return steps + fitted[-1:].tolist()
+
+
+def _decay_panels(axes: list[Axes], data: xr.Dataset, steps: list[int], name: str = "") -> None:
     for ax, step in zip(axes, steps, strict=False):
         fit = data.isel(step=step).dropna("mode", subset=["coefficient"])
         ax.loglog(fit["mode"], fit.coefficient, "o", ms=3, color="0.7", label="Coefficients")
@@ -26,7 +47,7 @@ def decay(data: xr.Dataset) -> Figure:
                 label=f"{model.capitalize()} fit",
             )
         title = style.wave_title(str(fit.event.values), float(fit.height))
-        ax.set(xlabel="Mode $l$", ylabel="$|A_l|$", title=f"{title}: {fit.verdict.values}")
+        ax.set(xlabel="Mode $l$", ylabel=f"$|A_l|${name}", title=f"{title}: {fit.verdict.values}")
     along = axes[len(steps)]
     data = data.assign(lead=data.aic.sel(model="exponential") - data.aic.sel(model="polynomial"))
     along.axhline(0, color=style.GREY, lw=0.7)
@@ -35,8 +56,6 @@ def decay(data: xr.Dataset) -> Figure:
     along.set(xlabel=style.HEIGHT, ylabel="AIC, exponential \u2212 polynomial")
     for ax in axes[len(steps) + 1 :]:
         ax.remove()
-    style.legend_below(figure, axes[0], along, columns=4)
-    return figure
 
 
 def _crest_law(wave: xr.Dataset, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,19 +103,21 @@ def highest_wave(wave: xr.Dataset) -> Figure:
 
 def solitary(wave: xr.Dataset) -> Figure:
     figure, (core, tail) = style.panels(2)
-    x, sizes = wave.x.values, np.abs(wave.profile.values)
+    x, sizes = (values[wave.sizes["x"] :] for values in style.whole_period(wave))
+    sizes, fields = np.abs(sizes), datasets.field_names(wave)
     width, skirt = (x[sizes > share * sizes.max()].max() for share in (0.5, 5e-3))
     reach = min(x[-1], 1.3 * skirt, 30 * width)
     plot_wave(wave.isel(x=x <= reach), core)
     core.set_title(f"$c = {float(wave.speed):.12g}$")
     core.locator_params(axis="x", nbins=5)
     shown = np.unique(np.geomspace(1, len(x), 3000).astype(int)) - 1
-    tail.semilogy(x[shown], sizes[shown].clip(min=1e-17 * sizes.max()), lw=1)
+    for values, dashes in zip(np.abs(datasets.field_profiles(wave)), style.DASHES, strict=False):
+        tail.semilogy(x[shown], values[shown].clip(min=1e-17 * sizes.max()), ls=dashes, lw=1)
     if x[-1] > 300 * width:  # an algebraic tail
         tail.set_xscale("log")
     tail.axhline(
-        float(wave.truncation_error), color=style.GREY, ls="--", lw=1, label="Estimated error"
+        float(wave.truncation_error), color=style.GREY, ls=":", lw=1, label="Estimated error"
     )
-    tail.set(xlabel="$x$", ylabel=r"$|\varphi|$")
+    tail.set(xlabel="$x$", ylabel=", ".join(f"|{style.field_label(wave, f)}|" for f in fields))
     style.legend_below(figure, tail)
     return figure

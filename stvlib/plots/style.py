@@ -1,7 +1,10 @@
 """The one style of all figures. The colours are Okabe and Ito's colour-blind safe set."""
 
+import contextlib
+import math
 import re
 import string
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -10,6 +13,9 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import ScalarFormatter
+
+from stvlib import datasets
+from stvlib.waves.datasets.series import outline
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY = (
     "#0072B2",
@@ -30,6 +36,8 @@ EVENTS = {
     "max_variance": ("Largest variance", "v", PINK),
     "max_l2": ("Largest $L^2$ norm", "o", ORANGE),
     "branch_point": ("Branch point", "*", RED),
+    "modulational": ("Modulational threshold", "^", SKY),
+    "stability_change": ("Change of stability", "X", BLUE),
     "terminal": ("Terminal point", "s", RED),
 }
 
@@ -83,9 +91,31 @@ def legend_below(figure: Figure, *axes: Axes, columns: int = 5) -> None:
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 
 
-def whole_period(wave: xr.Dataset) -> tuple[Any, Any]:
-    x, profile = wave.x.values, wave.profile.values
-    return np.concatenate([-x[::-1], x]), np.concatenate([profile[::-1], profile])
+def whole_period(wave: xr.Dataset, field: str | None = None) -> tuple[Any, Any]:
+    return outline(wave, field)
+
+
+def field_label(result: xr.Dataset, field: str | None = None) -> str:
+    """The field's name as it is printed. An `Equation` names none, and its wave is phi."""
+    if "fields" not in result.attrs:
+        return PROFILE
+    name = field or datasets.field_names(result)[0]
+    letters, number = re.fullmatch(r"(.*?)([0-9]*)", name).groups()  # type: ignore[union-attr]
+    with contextlib.suppress(KeyError):
+        case = "CAPITAL" if letters[0].isupper() else "SMALL"
+        letters = unicodedata.lookup(f"GREEK {case} LETTER {letters.upper().replace('MB', 'M')}")
+    if len(letters) > 1:
+        return name
+    return f"${letters}_{{{number}}}$" if number else f"${letters}$"
+
+
+def field_panels(count: int, height: float = 2.8) -> tuple[Figure, list[Axes]]:
+    """So many panels, three at most in a row."""
+    rows = math.ceil(count / 3)
+    figure, axes = panels(math.ceil(count / rows), rows, height)
+    for ax in axes[count:]:
+        ax.remove()
+    return figure, axes[:count]
 
 
 def mark_events(ax: Axes, data: xr.Dataset, x: str, y: str) -> None:
