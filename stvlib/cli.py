@@ -20,6 +20,12 @@ studies:
       symbol: "1 - k^2/6"
       flux: "3/4*u^2"
       # parameters: {{b: 1/90}}  # other names in the formulas; a list is a sweep
+    # Or any model as it is printed, of one to four fields:
+    # equation:
+    #   system:
+    #     - eta_t + u_x + (eta*u)_x = 0
+    #     - u_t + K(eta)_x + u*u_x = 0
+    #   multipliers: {{K: tanh(k)/k}}
     wavelength: 2*pi           # the full period; a list is a sweep
     boundary: const            # const (B = 0), mean (zero mean) or minimum (trough at zero)
     resolutions: [128, 256]    # cosine nodes on half the period, or auto
@@ -93,11 +99,12 @@ def _equations() -> str:
 
     lines = []
     for name, entry in CATALOGUE.items():
-        defaults = "".join(f"; {key} = {value:.6g}" for key, value in entry.defaults.items())
-        lines += [
-            f"{name}: {entry.title}",
-            "    " + "; ".join(f"{key} {value}" for key, value in entry.form.items()) + defaults,
-        ]
+        form, defaults = entry.form, entry.defaults.items()
+        parts = [f"{key} {form[key]}" for key in ("symbol", "flux") if key in form]
+        parts += [f"{key} = {symbol}" for key, symbol in form.get("multipliers", {}).items()]
+        parts += [f"{key} = {value:.6g}" for key, value in defaults]
+        lines.append(f"{name}: {entry.title}")
+        lines += [f"    {line}" for line in [*form.get("system", []), "; ".join(parts)] if line]
     return "\n".join(lines)
 
 
@@ -107,7 +114,7 @@ def _show(path: Path) -> str:
     from stvlib.storage import load
 
     data = load(path)
-    lines = [f"{name}: {value}" for name, value in data.attrs.items()]
+    lines = [f"{name}: {value}".replace("\n", "\n    ") for name, value in data.attrs.items()]
     lines += ["", ", ".join(f"{size} {name}" for name, size in data.sizes.items())]
     for name, variable in data.data_vars.items():
         shown = (
@@ -116,6 +123,6 @@ def _show(path: Path) -> str:
             else f"({', '.join(map(str, variable.dims))})"
         )
         lines.append(f"  {name} = {shown}  {variable.attrs.get('long_name', '')}")
-    if "profile" in data and "step" in data.dims:
+    if "profile" in data and "step" in data.dims and "stop_reason" in data.attrs:
         lines += ["", text_table(event_rows(data)).to_string(index=False)]
     return "\n".join(lines)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ _SOURCES = {
         "netcdf.py",
         "storage.py",
         "pipeline/jobs.py",
+        "studies/models.py",
     ],
     "analysis": ["dynamics/**/*.py", "analysis/**/*.py", "studies/analyses/*.py"],
     "plots": [
@@ -35,11 +37,13 @@ _SOURCES = {
         "analysis/events.py",
         "pipeline/digits.py",
         "pipeline/reports.py",
+        "pipeline/findings.py",
         "pipeline/captions.py",
         "studies/analyses/*.py",
         "studies/figures.py",
         "files.py",
     ],
+    "explorer": ["explorer/**/*.py", "explorer/assets/*"],
     "experiments": ["paper/experiments.py", "paper/highest_solitary.py", "paper/collision.py"],
     "claims": ["paper/**/*.py"],
 }
@@ -73,7 +77,7 @@ def events_file(study: Study) -> str:
     return f"results/tables/{study.name}_events.csv"
 
 
-def analysis_file(case: Case, analysis: str) -> str:
+def analysis_file(case: Case | Study, analysis: str) -> str:
     return f"results/{analysis}/{case.name}.nc"
 
 
@@ -82,23 +86,48 @@ def analysis_inputs(study: Study, case: Case, analysis: str) -> list[str]:
     return [branch_file(case, n)] if n else []
 
 
+def finest_branches(study: Study) -> list[str]:
+    return [branch_file(case, study.resolutions[-1]) for case in study.cases]
+
+
+def _subjects(study: Study, analysis: str) -> Sequence[Case | Study]:
+    """What the analysis has a result for."""
+    return [study] if ANALYSES[analysis].of_study else study.cases
+
+
+def _connected(case: Case) -> str:
+    return f"results/connected/{case.name}"
+
+
+def results(study: Study) -> list[str]:
+    analysed = [
+        analysis_file(each, key) for key in study.analyses for each in _subjects(study, key)
+    ]
+    connected = map(_connected, study.cases) if study.switch_depth else []
+    return [*branch_files(study), *analysed, *connected]
+
+
 def figures(study: Study) -> dict[str, list[str]]:
     """The study's figures, as "folder/name", with the files that each is drawn from."""
-    finest = [branch_file(case, study.resolutions[-1]) for case in study.cases]
+    finest = finest_branches(study)
     drawn = {"diagram": finest, "profiles": finest, "resolutions": branch_files(study)}
     if study.is_sweep:
-        drawn = {"sweep": finest}
+        is_compared = any(ANALYSES[key].of_study for key in study.analyses)
+        drawn = {} if is_compared else {"sweep": finest}
+    can_gather = study.is_sweep and not study.has_several_models
     each: dict[str, str] = {}
     for key in study.analyses:
         declared = ANALYSES[key].figures
-        of_all = [name for name in declared if declared[name].of_list and study.is_sweep]
-        drawn |= {name: [analysis_file(case, key) for case in study.cases] for name in of_all}
+        of_all = [name for name in declared if declared[name].of_list and can_gather]
+        if ANALYSES[key].of_study:
+            of_all = list(declared)
+        drawn |= {name: [analysis_file(s, key) for s in _subjects(study, key)] for name in of_all}
         each |= {name: key for name in declared if not (of_all or declared[name].of_list)}
     found = {f"{study.name}/{name}": inputs for name, inputs in drawn.items()}
     for case in study.cases:
         found |= {f"{case.name}/{name}": [analysis_file(case, key)] for name, key in each.items()}
         if study.switch_depth:
-            found[f"{case.name}/connected"] = [f"results/connected/{case.name}"]
+            found[f"{case.name}/connected"] = [_connected(case)]
     return found
 
 
@@ -109,12 +138,6 @@ def figure_files(figures: dict[str, list[str]]) -> list[str]:
 
 
 def targets(study: Study) -> list[str]:
-    report = f"results/reports/{study.name}.md"
-    results = [analysis_file(case, key) for case in study.cases for key in study.analyses]
-    return [
-        *branch_files(study),
-        *results,
-        events_file(study),
-        *figure_files(figures(study)),
-        report,
-    ]
+    tables = [f"results/tables/{study.name}_{k}.csv" for k in study.analyses if ANALYSES[k].table]
+    reports = [f"results/reports/{study.name}.{suffix}" for suffix in ("md", "html")]
+    return [*results(study), events_file(study), *tables, *figure_files(figures(study)), *reports]

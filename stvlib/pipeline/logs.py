@@ -5,10 +5,27 @@ import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from typing import Any
 
 from stvlib.errors import StvlibError
 
 FINISHED = "Finished."
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """The messages of stvlib's own warnings, which are still shown as they come."""
+    messages: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def note(message: Any, kind: type[Warning], *place: Any, **more: Any) -> None:
+            if kind is UserWarning or kind.__module__.startswith("stvlib."):
+                messages.append(" ".join(str(message).split()))
+            show(message, kind, *place, **more)
+
+        warnings.showwarning = note  # type: ignore[assignment]
+        yield messages
 
 
 @contextmanager

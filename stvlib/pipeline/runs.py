@@ -80,7 +80,8 @@ class Run(logging.Filter):
         wanted = [
             str(path)
             for job in dag.targetjobs
-            for path in job.output or [path for path in job.input if path.endswith(".md")]
+            for path in job.output
+            or [path for path in job.input if path.endswith((".md", ".html"))]
         ]
         return summary.lines(
             self.place,

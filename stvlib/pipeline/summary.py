@@ -48,10 +48,12 @@ def _to_open(folder: Path, outputs: Sequence[str]) -> list[str]:
     if not reports:
         return _few([f"Up to date: {folder / path}" for path in outputs], "files")
     names = [f"Open {folder / path}" for path in reports]
-    return [
-        f"Figures are in {folder / 'figures'}/, data and tables in {folder / 'results'}/.",
-        *_few(names, f"reports in {folder / 'results/reports'}/"),
-    ]
+    places = f"Figures are in {folder / 'figures'}/, data and tables in {folder / 'results'}/."
+    if pages := [folder / path for path in outputs if path.endswith(".html")]:
+        is_taken = any(page.name.lower() == "index.html" for page in pages)
+        index = pages[0].with_name("_index.html" if is_taken else "index.html")
+        places += f" Explore {pages[0] if len(pages) == 1 else index}"
+    return [places, *_few(names, f"reports in {folder / 'results/reports'}/")]
 
 
 def lines(

@@ -1,5 +1,6 @@
 """`stvlib.analyse`: every analysis of a study, from Python."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import xarray as xr
@@ -11,7 +12,7 @@ from stvlib.errors import InputError
 from stvlib.studies import keys
 from stvlib.studies.analyses import ANALYSES
 from stvlib.studies.settings import option
-from stvlib.waves.discrete.boundary import read_boundary
+from stvlib.waves.discrete.boundary import boundary_attributes, read_boundary
 
 # What a study gives without a key in the table.
 _OTHERS = {
@@ -21,7 +22,7 @@ _OTHERS = {
 
 
 def analyse(
-    branch: xr.Dataset,
+    branch: xr.Dataset | Sequence[xr.Dataset],
     analysis: str,
     /,
     *,
@@ -33,7 +34,7 @@ def analyse(
 
     Args:
         branch: a branch. "highest_wave" and "solitary" read only its equation, wavelength and
-            boundary condition, so a wave will do.
+            boundary condition, so a wave will do. "comparison" takes a list of branches.
         analysis: the key of an analysis in a study, such as "stability", for the Dataset that
             the study stores; "events", for a pandas DataFrame; or "connected", for the list
             of the branches within `switch_depth` switches (1 by default), this one first.
@@ -46,9 +47,17 @@ def analyse(
     name = limits.choice("analysis", analysis, readers)
     with keys.under(name):
         options: Any = readers[name]({k: _as_in_a_file(v) for k, v in settings.items()})
-    if name in ANALYSES and not ANALYSES[name].reads_branch:
-        datasets.require(branch, "profile", "a branch or a wave")
-    elif options.get("resolution") not in (None, datasets.require_branch(branch).sizes["x"]):
+    if name in ANALYSES and ANALYSES[name].of_study:
+        if not isinstance(branch, list | tuple):
+            raise InputError(f"{name}: Expected a list of branches, one for each model.")
+        return ANALYSES[name].run(list(map(datasets.require_branch, branch)), options)
+    branch = datasets.require(
+        branch, "profile", "a branch or a wave" if _takes_wave(name) else "a branch"
+    )
+    if not _takes_wave(name) and options.get("resolution") not in (
+        None,
+        datasets.require_branch(branch).sizes["x"],
+    ):
         raise InputError(
             f"{name}: resolution picks one of a study's branches, and this branch has n = "
             f"{branch.sizes['x']}. Leave it out, and pass it to stvlib.compute_branch as n=."
@@ -56,13 +65,16 @@ def analyse(
     if equation is not None:
         branch = branch.assign_attrs(to_attributes(check_model(equation)))
     if boundary is not None:
-        given = read_boundary(boundary)
-        branch = branch.assign_attrs(boundary=given.name, level=given.level)
+        branch = branch.assign_attrs(boundary_attributes(read_boundary(boundary)))
     if name == "events":
         return events(branch)
     if name == "connected":
         return _connected(branch, options["switch_depth"])
     return ANALYSES[name].run(branch, options)
+
+
+def _takes_wave(name: str) -> bool:
+    return name in ANALYSES and not ANALYSES[name].reads_branch
 
 
 def _as_in_a_file(value: Any) -> Any:

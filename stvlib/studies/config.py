@@ -10,9 +10,10 @@ from urllib.request import url2pathname
 
 from stvlib import limits
 from stvlib.errors import InputError
-from stvlib.studies import readers
+from stvlib.studies import models, readers
+from stvlib.studies.checks import check_study
 from stvlib.studies.reading import read_yaml
-from stvlib.studies.study import Case, Study, check_equations, read_study
+from stvlib.studies.study import Case, Study, read_study
 
 
 @dataclass(frozen=True)
@@ -28,12 +29,17 @@ class Config:
 def _merged(base: Any, change: Any) -> Any:
     if not isinstance(base, Mapping) or not isinstance(change, Mapping):
         return change
-    # An equation's name replaces the formulas or the name before it, and the reverse.
-    if isinstance(change.get("name"), str) or (
-        "name" in base and {"symbol", "flux"} & change.keys()
-    ):
-        return change
     return {**base, **{key: _merged(base.get(key), value) for key, value in change.items()}}
+
+
+def _changed(studies: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    kept = dict(studies)
+    for name, change in changes.items():
+        study = kept.get(name)
+        if isinstance(study, Mapping) and isinstance(change, Mapping) and "equation" in change:
+            model = models.inherited(study.get("equation"), change["equation"])
+            kept[name] = {**study, "equation": model}
+    return _merged(kept, changes)
 
 
 def _studies_in(path: Path) -> dict[str, Any]:
@@ -46,6 +52,7 @@ def _studies_in(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: {error}") from None
 
 
+_CHECKED: list[Study] = []
 _TOP: readers.Fields = {
     "studies": (readers.mapping, {}),
     "study_file": (readers.Reader(str, {}), None),
@@ -86,7 +93,7 @@ def _config(
 ) -> Config:
     given: dict[str, Any] = {}
     for studies in [*map(_studies_in, paths), changes]:
-        given = _merged(given, studies)
+        given = _changed(given, studies)
     partial = [k for k, v in given.items() if isinstance(v, Mapping) and "equation" not in v]
     if partial and not is_paper:
         paper = _studies_in(paper_file)
@@ -109,5 +116,8 @@ def _validated(given: Mapping[str, Any]) -> dict[str, Study]:
         if jobs > limits.MAX_JOBS:
             raise InputError(f"The run exceeds the limit of {limits.MAX_JOBS} jobs. Split it.")
     for study in studies.values():
-        check_equations(study)
+        # `stvlib run` reads its studies before the Snakefile does, and a sweep takes a while.
+        if study not in _CHECKED:
+            check_study(study)
+            _CHECKED.append(study)
     return studies

@@ -40,6 +40,10 @@ class Analysis:
         kind: the attribute `kind` of its results, or a test for them; for `stvlib.plot`.
         check: gets the model, the keywords of `compute_branch` and the settings, before any job.
             It raises an InputError if the analysis cannot apply.
+        dynamic: it needs the evolution in time, which Euler's equations do not have here.
+        of_study: it compares the cases, so its settings have a `reference`, and `compute` gets
+            the list of their finest branches. Its one result is results/KEY/STUDY.nc.
+        table: from that result to the rows of results/tables/STUDY_KEY.csv.
         rules: a file of workflow/rules/, if it takes several jobs to make the result.
         report: from the result to what a report shows under its figures: paragraphs, and tables
             as lists of rows. By default, its single numbers and short lists.
@@ -50,6 +54,9 @@ class Analysis:
     kind: str | Callable[[Any], bool]
     figures: Mapping[str, Figure] = field(default_factory=dict)
     check: Callable[[Any, Settings, Settings], None] | None = None
+    dynamic: bool = False
+    of_study: bool = False
+    table: Callable[[Any], list[dict[str, Any]]] | None = None
     rules: str | None = None
     report: Callable[[Any], list[str | list[dict[str, Any]]]] | None = None
 

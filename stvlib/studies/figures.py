@@ -93,7 +93,7 @@ def _figures(data: "Sequence[xr.Dataset]", several: bool) -> list[str]:
             "stvlib.analyse, or a list of branches. For one wave, use stvlib.plot_wave."
         )
     if several and kind == "branch":
-        problems = {(b.attrs["parameters"], b.attrs["wavelength"]) for b in data}
+        problems = {tuple(map(b.attrs.get, ("label", "parameters", "wavelength"))) for b in data}
         if all("parent" in branch.attrs for branch in data):
             return ["connected", *names[:2]]
         if len(problems) == 1:

@@ -1,64 +1,34 @@
 """The keys of a study: how each is read, what it means, and its default."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from stvlib import limits
-from stvlib.equations.catalogue import CATALOGUE
-from stvlib.errors import InputError
+from stvlib.studies import models
 from stvlib.studies.analyses import ANALYSES
 from stvlib.studies.readers import (
     REQUIRED,
     Fields,
-    Reader,
     either,
-    fields,
-    mapping,
+    keyed,
     number,
     one_of,
     positive,
-    record,
     several,
     swept,
-    text,
     under,
     whole,
 )
-from stvlib.studies.settings import GRID
+from stvlib.studies.settings import GRID, LOCATED
 
 __all__ = ["ANALYSES", "STUDY", "under"]
 
-_PARAMETERS = Reader(
-    lambda value: fields(value, dict.fromkeys(mapping(value), (swept(number), REQUIRED))),
-    {"type": "object", "additionalProperties": swept(number).schema},
-).about("Values of the other names in the formulas. A list is a sweep.")
-_NAME = Reader(text, one_of("equation", *CATALOGUE).schema)  # the catalogue checks it
-_EQUATION = record(
-    {
-        "name": (_NAME.about("An equation that `stvlib equations` lists."), None),
-        "symbol": (text.about("The multiplier of L, as a formula in k."), None),
-        "flux": (text.about("f, as a formula in u."), None),
-        "parameters": (_PARAMETERS, {}),
-    }
-)
-
-
-def _equation(value: Any) -> dict[str, Any]:
-    result = _EQUATION(value if isinstance(value, Mapping) else {"name": value})
-    if {key for key in ("name", "symbol", "flux") if result[key]} not in (
-        {"name"},
-        {"symbol", "flux"},
-    ):
-        raise InputError("Give either a name from `stvlib equations`, or both symbol and flux.")
-    return result
-
+_LEVELS = keyed(number)
+_LEVEL = either(lambda v: _LEVELS(v) if isinstance(v, Mapping) else number(v), number, _LEVELS)
 
 STUDY: Fields = {
-    "equation": (
-        either(_equation, _NAME, _EQUATION).about("A name, or the symbol and the flux."),
-        REQUIRED,
-    ),
-    "parameters": (_PARAMETERS, {}),
+    "equation": models.EQUATION,
+    "reference": models.REFERENCE,
+    "parameters": (models.PARAMETERS, {}),
     "wavelength": (swept(positive).about("The full period. A list is a sweep."), REQUIRED),
     "boundary": (
         one_of("boundary", "const", "mean", "minimum").about(
@@ -66,7 +36,14 @@ STUDY: Fields = {
         ),
         "const",
     ),
-    "level": (number.about("See boundary."), 0.0),
+    "level": (
+        _LEVEL.about("See boundary. One number for all fields, or a mapping of fields."),
+        0.0,
+    ),
+    "family": (
+        whole(-4, 4).about("The linear wave to start from: 1 is the fastest, -1 the slowest."),
+        1,
+    ),
     "resolutions": (
         several(GRID, most=32).about("Cosine nodes on half the period; one branch for each."),
         ["auto"],
@@ -78,6 +55,10 @@ STUDY: Fields = {
         several(whole(1, limits.MAX_PERIOD_MULTIPLE)).about(
             "Search for branches with these multiples of the wavelength."
         ),
+        [],
+    ),
+    "locate": (
+        several(one_of("event", *LOCATED)).about("Also locate these events on the branch."),
         [],
     ),
     "switch_depth": (whole(0, 10).about("Also compute the branches within so many switches."), 0),

@@ -73,13 +73,17 @@ number = text.then(_number)
 positive = number.then(lambda value: limits.positive("It", value), exclusiveMinimum=0)
 
 
+def is_absent(value: Any) -> bool:
+    return value in (None, "null", "~")
+
+
 def fields(value: Any, keys: Fields) -> dict[str, Any]:
     given, result = mapping(value), {}
     for key in given:
         if key not in keys:
             raise InputError(f"Unknown key {key!r}. {suggest(key, keys)}")
     for key, (read, default) in keys.items():
-        absent = given.get(key) in (None, "null", "~")
+        absent = is_absent(given.get(key))
         if absent and default is REQUIRED:
             raise InputError(f"The key {key!r} is missing. Add it.")
         with under(key):
@@ -106,6 +110,16 @@ def record(keys: Fields) -> Reader:
         "additionalProperties": False,
     }
     return Reader(lambda value: fields(value, keys), schema)
+
+
+def keyed(read: Reader) -> Reader:
+    """A mapping from any names to such values. A name whose value is null is left out."""
+
+    def read_all(value: Any) -> dict[str, Any]:
+        found = fields(value, dict.fromkeys(mapping(value), (read, None)))
+        return {name: item for name, item in found.items() if item is not None}
+
+    return Reader(read_all, {"type": "object", "additionalProperties": _property(read, None)})
 
 
 def either(read: Callable[[Any], Any], *forms: Reader) -> Reader:

@@ -17,7 +17,16 @@ from stvlib.studies.readers import (
     whole,
 )
 
-WAVE_NAMES = ("turning_point", "max_l2", "max_variance", "branch_point", "terminal", "last")
+LOCATED = ("modulational", "stability_change")  # the events that a branch has only on request
+WAVE_NAMES = (
+    "turning_point",
+    "max_l2",
+    "max_variance",
+    "branch_point",
+    *LOCATED,
+    "terminal",
+    "last",
+)
 NODES = whole(limits.MIN_NODES, limits.MAX_NODES)
 GRID = either(
     lambda value: "auto" if text(value).lower() == "auto" else NODES(value),

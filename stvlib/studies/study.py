@@ -6,28 +6,35 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from stvlib import limits
-from stvlib.equations import catalogue
-from stvlib.equations.equation import Equation, dispersion_scale, symbol_on_modes
 from stvlib.errors import InputError
-from stvlib.studies import keys
-from stvlib.studies.readers import fields
-from stvlib.waves.discrete.boundary import read_boundary
-from stvlib.waves.discrete.scalar.problem import check_boundary
+from stvlib.studies import keys, models
+from stvlib.studies.analyses import ANALYSES
+from stvlib.studies.models import NAME
+from stvlib.studies.readers import fields, is_absent
 
-NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}"
 _RESERVED = re.compile(r"paper|con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 _BRANCH_KEYS = ("boundary", "level", "max_height", "max_steps", "max_step", "branch_points")
+_RARE_KEYS = ("family", "locate")  # passed on only where they are set
 
 
 @dataclass(frozen=True)
 class Case:
     name: str  # the study's, or study/label in a sweep
     swept: dict[str, float]
-    equation: dict[str, Any]  # keywords of Equation
+    equation: models.Description
     branch: dict[str, Any]  # keywords of compute_branch
+
+    @property
+    def label(self) -> str:
+        """Its model's, if that has one."""
+        return self.equation.get("label", "")
+
+    @property
+    def point(self) -> dict[str, Any]:
+        """What tells it from the study's other cases."""
+        column = "model_label" if "model" in self.swept else "model"
+        return ({column: self.label} if self.label else {}) | self.swept
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,31 @@ class Study:
 
     @property
     def is_sweep(self) -> bool:
-        return bool(self.cases[0].swept)
+        return bool(self.cases[0].swept) or self.has_several_models
+
+    @property
+    def has_several_models(self) -> bool:
+        return self.cases[0].label != self.cases[-1].label
 
     def describe(self) -> dict[str, Any]:
-        """The settings, with a list for each that is swept."""
+        """The study as a file would have it, with its defaults and its formulas written out."""
         first = self.cases[0]
-        swept = {key: sorted({case.swept[key] for case in self.cases}) for key in first.swept}
-        formulas = {key: first.equation[key] for key in ("symbol", "flux")}
-        settings = {**formulas, **first.equation["parameters"], **first.branch, **swept}
-        return settings | {"resolutions": self.resolutions} | self.analyses
+        swept = {k: list(dict.fromkeys(case.swept[k] for case in self.cases)) for k in first.swept}
+        wavelength = swept.pop("wavelength", first.branch["wavelength"])
+        written = [
+            models.as_written(model)
+            | {"parameters": {k: v for k, v in model["parameters"].items() if k not in swept}}
+            for model in {case.label: case.equation for case in self.cases}.values()
+        ]
+        return {
+            "equation": written if self.has_several_models else written[0],
+            "parameters": swept,
+            **first.branch,
+            "wavelength": wavelength,
+            "resolutions": self.resolutions,
+            "switch_depth": self.switch_depth or None,
+            **self.analyses,
+        }
 
     @property
     def jobs(self) -> int:
@@ -65,7 +88,7 @@ def read_study(name: str, given: Any) -> Study:
     with keys.under(name):
         settings = fields(given, keys.STUDY)
         resolutions = sorted(settings["resolutions"], key=lambda n: math.inf if n == "auto" else n)
-        analyses = {key: settings[key] for key in keys.ANALYSES if settings[key] is not None}
+        analyses = {key: settings[key] for key in ANALYSES if settings[key] is not None}
         for options in analyses.values():
             if "resolution" in options:
                 options["resolution"] = options["resolution"] or resolutions[-1]
@@ -74,55 +97,55 @@ def read_study(name: str, given: Any) -> Study:
         with keys.under("max_steps"):
             largest = max(n for n in [0, *resolutions] if n != "auto")
             limits.check_stored_values(settings["max_steps"] or 0, largest, "Lower it or N.")
-        return Study(name, _cases(name, settings), resolutions, analyses, settings["switch_depth"])
+        by_label = _models(given, settings, analyses)
+        cases = _cases(name, by_label, settings)
+        return Study(name, cases, resolutions, analyses, settings["switch_depth"])
 
 
-def _cases(name: str, settings: dict[str, Any]) -> list[Case]:
-    given = settings["equation"]
-    with keys.under("parameters"):
-        if twice := given["parameters"].keys() & settings["parameters"].keys():
-            raise InputError(f"{min(twice)!r} is also given under equation. Remove one.")
-        parameters = given["parameters"] | settings["parameters"]
-        if "wavelength" in parameters:
-            raise InputError("'wavelength' cannot name a parameter. Rename it.")
-    symbol, flux = given["symbol"], given["flux"]
-    if given["name"]:
-        with keys.under("equation"):
-            _, form, defaults = catalogue.entry(given["name"], list(parameters))
-        symbol, flux = form.get("symbol"), form.get("flux")
-        parameters = defaults | parameters
-    values = parameters | {"wavelength": settings["wavelength"]}
-    axes = {key: value for key, value in values.items() if isinstance(value, list)}
-    if (count := math.prod(map(len, axes.values()))) > limits.MAX_JOBS:
-        raise InputError(f"The sweep has {count} cases; the limit is {limits.MAX_JOBS} jobs.")
+def _models(given: Any, settings: dict[str, Any], analyses: dict[str, Any]) -> dict[str, Any]:
+    """By label. A reference switches on the analyses of the whole study, which compare with it."""
+    comparing = {key: entry for key, entry in ANALYSES.items() if entry.of_study}
+    own = [analyses[key]["reference"] for key in comparing if key in analyses]
+    references = list(filter(None, [settings["reference"], *own]))
+    if own and not references:
+        raise InputError("A comparison needs a model to compare with, as in reference: euler.")
+    if any(other != references[0] for other in references):
+        raise InputError("Two references are given. Remove one.")
+    by_label, label = models.by_label(settings["equation"], next(iter(references), None))
+    if label:
+        for key, entry in comparing.items():
+            analyses[key] = (analyses.get(key) or entry.settings({})) | {"reference": label}
+        if is_absent(given.get("boundary")):
+            settings["boundary"] = "mean"  # B means something else in each model
+    return by_label
+
+
+def _cases(name: str, by_label: dict[str, Any], settings: dict[str, Any]) -> list[Case]:
+    branch = {key: settings[key] for key in _BRANCH_KEYS}
+    branch |= {key: settings[key] for key in _RARE_KEYS if settings[key] != keys.STUDY[key][1]}
     cases = []
-    for point in itertools.product(*axes.values()):
-        swept = dict(zip(axes, point, strict=True))
-        chosen = values | swept
-        branch = {"wavelength": chosen.pop("wavelength")} | {k: settings[k] for k in _BRANCH_KEYS}
-        label = "__".join(f"{key}_{value:.12g}".replace("+", "") for key, value in swept.items())
-        equation = {"symbol": symbol, "flux": flux, "parameters": chosen}
-        cases.append(Case(f"{name}/{label}" if label else name, swept, equation, branch))
+    for label, model in by_label.items():
+        equation = models.describe(model, settings["parameters"])
+        values = equation["parameters"] | {"wavelength": settings["wavelength"]}
+        axes = {key: value for key, value in values.items() if isinstance(value, list)}
+        if len(by_label) > 1 and (own := axes.keys() & model["parameters"].keys()):
+            raise InputError(
+                f"Only {label} has a sweep of {min(own)}. Move it to the study's parameters, or "
+                "list the model once for each value, with a label."
+            )
+        if (count := len(by_label) * math.prod(map(len, axes.values()))) > limits.MAX_JOBS:
+            raise InputError(f"The sweep has {count} cases; the limit is {limits.MAX_JOBS} jobs.")
+        for point in itertools.product(*axes.values()):
+            swept = dict(zip(axes, point, strict=True))
+            chosen = values | swept
+            place = {"wavelength": chosen.pop("wavelength")} | branch
+            parts = [label] if len(by_label) > 1 else []
+            parts += [f"{key}_{value:.12g}".replace("+", "") for key, value in swept.items()]
+            own_model = equation | {"parameters": chosen} | ({"label": label} if label else {})
+            cases.append(Case(f"{name}/{'__'.join(parts)}".rstrip("/"), swept, own_model, place))
     if (
         len({case.name for case in cases}) < len(cases)
         or max(len(c.name.encode()) for c in cases) > 200
     ):
         raise InputError("The sweep's values must differ within 12 digits, and its names be short.")
     return cases
-
-
-def check_equations(study: Study) -> None:
-    """Build each case's equation and evaluate its symbol on the grid."""
-    n = max(n for n in [32, *study.resolutions] if isinstance(n, int))
-    modes = (
-        np.arange(n) if n * len(study.cases) <= 2**24 else np.append(np.arange(min(n, 1024)), n - 1)
-    )
-    for case in study.cases:
-        with keys.under(case.name), keys.under("equation"):
-            equation = Equation(**case.equation)
-            check_boundary(equation, read_boundary(case.branch["boundary"], case.branch["level"]))
-            wavenumbers = 2 * np.pi / case.branch["wavelength"] * modes
-            dispersion_scale(symbol_on_modes(equation, wavenumbers))
-            for key, settings in study.analyses.items():
-                if check := keys.ANALYSES[key].check:
-                    check(equation, case.branch, settings)

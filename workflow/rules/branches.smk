@@ -12,7 +12,9 @@ rule branch:
     params:
         equation=lambda wildcards: case_of(wildcards).equation,
         settings=lambda wildcards: case_of(wildcards).branch,
-        code=layout.source_hash("solver"),
+        code=lambda wildcards: layout.source_hash(
+            "solver", *["analysis"] * ("locate" in case_of(wildcards).branch)
+        ),
     script:
         "../scripts/branch.py"
 

@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 from stvlib.studies.config import load_config, module_config
-from stvlib.errors import InputError
+from stvlib.errors import StvlibError
 from stvlib.paper.layout import PaperLayout
 from stvlib.pipeline import environment, layout
 from stvlib.pipeline import resources as needs
@@ -24,7 +24,7 @@ try:
         CONFIG = load_config(PAPER_FILE, settings.configfiles, settings.config)
     else:
         CONFIG = module_config(PAPER_FILE, config)
-except InputError as error:
+except StvlibError as error:
     print(f"Error: {error}", file=sys.stderr)
     sys.exit(2)
 

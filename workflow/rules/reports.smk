@@ -20,7 +20,7 @@ rule events:
         ENVIRONMENT
     params:
         swept=lambda wildcards: [
-            case.swept
+            case.point
             for case in STUDIES[wildcards.study].cases
             for _ in STUDIES[wildcards.study].resolutions
         ],
@@ -30,12 +30,14 @@ rule events:
 
 
 rule study_report:
-    """A study's settings, events and figures on one page."""
+    """A study's settings, warnings, events and figures on one page; and a page to explore."""
     input:
         events="results/tables/{study}_events.csv",
         figures=lambda wildcards: layout.figure_files(layout.figures(STUDIES[wildcards.study])),
+        results=lambda wildcards: layout.results(STUDIES[wildcards.study]),
     output:
         "results/reports/{study}.md",
+        "results/reports/{study}.html",
     log:
         "logs/{study}/report.log",
     conda:
@@ -43,6 +45,6 @@ rule study_report:
     params:
         settings=lambda wildcards: STUDIES[wildcards.study].describe(),
         figures=lambda wildcards: layout.figures(STUDIES[wildcards.study]),
-        code=layout.source_hash("reports"),
+        code=layout.source_hash("reports", "explorer"),
     script:
         "../scripts/study_report.py"

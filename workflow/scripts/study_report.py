@@ -7,5 +7,6 @@ run_job(
     snakemake.params.settings,
     snakemake.input.events,
     snakemake.params.figures,
-    snakemake.output[0],
+    snakemake.input.results,
+    *snakemake.output,
 )

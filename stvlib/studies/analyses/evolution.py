@@ -21,6 +21,7 @@ ANALYSIS = Analysis(
     ),
     compute=_compute,
     kind="persistence",
+    dynamic=True,
     figures={
         "evolution": Figure(
             late("plots.dynamics.persistence"),

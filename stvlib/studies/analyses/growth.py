@@ -28,6 +28,7 @@ ANALYSIS = Analysis(
     ),
     compute=_compute,
     kind="growth",
+    dynamic=True,
     figures={
         "growth": Figure(
             late("plots.dynamics.growth"),

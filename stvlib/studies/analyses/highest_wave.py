@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from stvlib.errors import InputError
 from stvlib.studies.entry import Analysis, Figure, Settings, late
+from stvlib.studies.models import probe
 from stvlib.studies.settings import NODES, option
 
 if TYPE_CHECKING:
@@ -20,10 +21,11 @@ def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
 
 
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
-    from stvlib.equations.equation import short_wave_speed
-
-    if short_wave_speed(model) is None:
-        raise InputError("Its symbol grows, so it has no highest wave. Remove highest_wave.")
+    if probe(model, branch).terminal() is None:
+        raise InputError(
+            "The model has no highest wave of this kind: none at which its equations degenerate, "
+            "as those with a bounded symbol do. Remove highest_wave."
+        )
 
 
 ANALYSIS = Analysis(

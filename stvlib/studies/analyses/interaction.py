@@ -43,6 +43,7 @@ ANALYSIS = Analysis(
     ),
     compute=_compute,
     kind="interaction",
+    dynamic=True,
     figures={
         "interaction": Figure(
             late("plots.dynamics.interaction"),

@@ -12,6 +12,7 @@ ANALYSIS = Analysis(
     ),
     compute=late("analysis.stability.sideband_stability"),
     kind="sidebands",
+    dynamic=True,
     figures={
         "sidebands": Figure(
             late("plots.stability.sidebands"),

@@ -12,6 +12,7 @@ ANALYSIS = Analysis(
     ),
     compute=late("analysis.stability.branch_stability"),
     kind="stability",
+    dynamic=True,
     figures={
         "stability": Figure(
             late("plots.stability.coperiodic"),

@@ -1,0 +1,51 @@
+"""What a study's models cannot do, found before any job starts."""
+
+from typing import Any
+
+from stvlib.errors import InputError
+from stvlib.studies import models
+from stvlib.studies.analyses import ANALYSES
+from stvlib.studies.readers import under
+from stvlib.studies.study import Study
+
+_MOST_MODES = 2**24  # of one field, over all cases: about a second
+_SAMPLED_MODES = 1024  # of each case, where that would be passed
+
+
+def check_study(study: Study) -> None:
+    n = max(n for n in [models.PROBE_NODES, *study.resolutions] if isinstance(n, int))
+    for case in study.cases:
+        with under(case.name):
+            with under("equation"):
+                model = models.build(case.equation)
+                _check_linear_waves(model, case.branch, n, len(study.cases))
+            for key in [*study.analyses, *case.branch.keys() & {"locate"}]:
+                with under(key):
+                    if key == "locate" or ANALYSES[key].dynamic:
+                        check_dynamic(model)
+                    if key in ANALYSES and (check := ANALYSES[key].check):
+                        check(model, case.branch, study.analyses[key])
+
+
+def _check_linear_waves(model: Any, branch: dict[str, Any], n: int, cases: int) -> None:
+    import numpy as np
+
+    from stvlib.equations.equation import dispersion_scale
+
+    problem = models.probe(model, branch)
+    # A system's speeds are eigenvalues, which cost far more than a symbol.
+    cost = n * cases * (1 if len(model.fields) == 1 else 100)
+    modes = np.arange(1, n if cost <= _MOST_MODES else min(n, _SAMPLED_MODES))
+    speeds = problem.linear_speeds(problem.wavenumber * np.append(modes, n - 1))
+    dispersion_scale(np.append(problem.speeds[0], speeds))
+
+
+def check_dynamic(model: Any) -> None:
+    from stvlib.equations.equation import Equation
+    from stvlib.equations.system.system import System
+
+    if not isinstance(model, Equation | System):
+        raise InputError(
+            f"It needs the model's evolution in time, and {model!r} has steady waves only. "
+            "Remove it, or ask for it in a study of the other models."
+        )
