@@ -31,7 +31,7 @@ def _sum(parts: list[Series]) -> Series:
 
 
 def degenerating_factors(program: Program, laws: Mapping[str, Series]) -> list[sympy.Expr]:
-    """The factors of the determinant's leading coefficient that vary over a wave, each once.
+    """The factors of the determinant's leading coefficient that can vanish, each once.
 
     The coefficients are frozen at a point. `laws` has each multiplier's term for large k.
     """
@@ -68,7 +68,7 @@ def degenerating_factors(program: Program, laws: Mapping[str, Series]) -> list[s
     determinant = _sum(products)
     leading = (determinant[power] for power in sorted(determinant, reverse=True))
     top = next((coefficient for coefficient in leading if not vanishes(coefficient)), sympy.S.One)
-    return [f for f in _factors(top) if f.free_symbols - {SPEED} and not f.has(sympy.I)]
+    return [f for f in _factors(top) if f.free_symbols and not f.has(sympy.I)]
 
 
 def _factors(expression: sympy.Expr) -> list[sympy.Expr]:

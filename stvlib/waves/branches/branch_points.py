@@ -96,39 +96,59 @@ def search(
     None if the wave has too many modes: a truncated matrix would show false ones.
     """
     modes = problem.modes_needed(segment.end.state, 1e-7)
-    if modes > MAX_SEARCH_MODES or problem.layout.tail(segment.end.state) > 1e-6:
+    if (
+        problem.layout.count * modes > MAX_SEARCH_MODES
+        or problem.layout.tail(segment.end.state) > 1e-6
+    ):
         return None
     found = _same_period(problem, segment, min(modes, problem.n)) if 1 in multiples else []
     for floquet in sorted({Fraction(j, m) for m in multiples for j in range(1, m // 2 + 1)}):
-        points = _singular_hill_matrices(problem, segment, modes, float(floquet))
+        points = _singular_bloch_matrices(problem, segment, modes, float(floquet))
         found += [BranchPoint(point, floquet.denominator) for point in points]
     return _distinct(found, segment)
 
 
-def _same_period(problem: SteadyProblem, segment: Segment, modes: int) -> list[BranchPoint]:
-    """The eigenvalues of J(start)^-1 J(state) all start at 1, and one turns negative wherever
-    the Jacobian J is singular. So two such places in one step are both seen.
+class _Turning:
+    """The eigenvalues of M(start)^-1 M(state), of which `count` turn negative in this step.
+
+    They all start at 1, and one turns negative wherever M is singular. So two such places in
+    one step are both seen. A complex pair can also go round zero without passing through it.
     """
+
+    def __init__(self, matrix: Callable[[Array], Array], segment: Segment) -> None:
+        self._matrix, self._inverse = matrix, np.linalg.inv(matrix(segment.start.state))
+        self.count = np.count_nonzero(self._values(segment.end.state).real < 0)
+
+    def _values(self, state: Array) -> Any:
+        return np.sort_complex(np.linalg.eigvals(self._inverse @ self._matrix(state)))
+
+    def test(self, rank: int, at: Array | Point) -> float:
+        return float(self._values(at.state if isinstance(at, Point) else at)[rank].real)
+
+    def vanishes(self, rank: int, point: Point) -> bool:
+        return bool(abs(self._values(point.state)[rank]) < 1e-4)
+
+
+def _same_period(problem: SteadyProblem, segment: Segment, modes: int) -> list[BranchPoint]:
     normal, weights = segment.metric.normal(segment.chord), problem.weights(segment.end.state)
+    turning = _Turning(lambda state: problem.leading_block(state, normal, weights, modes), segment)
+    ranks = range(turning.count)
+    found = [_crossing(problem, segment, functools.partial(turning.test, rank)) for rank in ranks]
+    return [found[rank] for rank in ranks if turning.vanishes(rank, found[rank].point)]
 
-    def jacobian(state: Array) -> Array:
-        return problem.leading_block(state, normal, weights, modes)
 
-    inverse = np.linalg.inv(jacobian(segment.start.state))
-
-    def eigenvalues(state: Array) -> Any:
-        return np.sort_complex(np.linalg.eigvals(inverse @ jacobian(state)))
-
-    def test(rank: int, state: Array) -> float:
-        return float(eigenvalues(state)[rank].real)
-
-    found = []
-    for rank in range(np.count_nonzero(eigenvalues(segment.end.state).real < 0)):
-        crossing = _crossing(problem, segment, functools.partial(test, rank))
-        # A complex pair can go round zero without passing through it.
-        if abs(eigenvalues(crossing.point.state)[rank]) < 1e-4:
-            found.append(crossing)
-    return found
+def _singular_bloch_matrices(
+    problem: SteadyProblem, segment: Segment, modes: int, floquet: float
+) -> list[Point]:
+    if problem.symmetric:
+        return _singular_hill_matrices(problem, segment, modes, floquet)
+    start = problem.bloch(segment.start.state, modes).matrix(floquet)
+    sizes = np.linalg.svd(start / np.abs(start).max(axis=1, keepdims=True), compute_uv=False)
+    if sizes[-1] < _ZERO * sizes[0]:  # a nearly solitary wave, or a step from a branch point
+        return []
+    turning = _Turning(lambda state: problem.bloch(state, modes).matrix(floquet), segment)
+    found = [segment.locate(functools.partial(turning.test, r)) for r in range(turning.count)]
+    return [point for rank, point in enumerate(found) if turning.vanishes(rank, point)]
 
 
 def _singular_hill_matrices(

@@ -1,21 +1,20 @@
 """Find a wave from the user's guess, without following a branch to it."""
 
 import contextlib
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from stvlib import datasets
-from stvlib.errors import ConvergenceError, InputError
+from stvlib.errors import ConvergenceError, InputError, suggest
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.discrete.boundary import Minimum
-from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
 
 Shape = Callable[[Array], Any]
@@ -23,6 +22,7 @@ Shape = Callable[[Array], Any]
 _ROUGH_TAIL = 1e-4  # a guess needs no more, and one with a corner gets here on 256 nodes
 _MAX_CHANGE = 0.5  # of the wave, in one solve: further away lie other waves and the flat state
 _LEAST_SHARE = 1e-3
+_FITTED_MODES = 192  # of a field that the guess leaves out
 
 
 def _numbers(values: Any) -> Array:
@@ -57,11 +57,12 @@ def _positions(values: Array, wavelength: float) -> Array:
     return np.linspace(0, wavelength, count, endpoint=bool(skews[1] < skews[0]))
 
 
-def _shapes(guess: Any, problem: SteadyProblem) -> list[Shape]:
+def _shapes(guess: Any, problem: SteadyProblem, field: int = 0) -> list[Shape]:
+    """The ways to read a guess at one field."""
     wavelength = problem.wavelength
     if isinstance(guess, xr.Dataset):
         wave = datasets.require_wave(guess)
-        x, values = _numbers(wave.x), _numbers(wave.profile)
+        x, values = _numbers(wave.x), _numbers(datasets.field_profiles(wave)[field])
         own = len(x) * 2 * (x[1] - x[0])
         stretched = _through(x * (wavelength / own), values, wavelength)
         if np.isclose(own, wavelength, rtol=1e-9):
@@ -84,17 +85,21 @@ def _shapes(guess: Any, problem: SteadyProblem) -> list[Shape]:
     return [_through(at, values, wavelength) for at in [x, x - wavelength / 2][: 1 + centred]]
 
 
+def _values(shape: Shape, x: Array) -> Array:
+    with np.errstate(over="ignore"):  # as cosh does, far from a pulse
+        values = shape(x)
+    if np.shape(values) != x.shape:
+        raise InputError("guess must return one value for each x of an array.")
+    return _numbers(values)
+
+
 def _sampled(problem: SteadyProblem, shape: Shape, n: int | None) -> tuple[SteadyProblem, Array]:
     """The coefficients on n nodes, or on the first grid that shows the shape."""
     size, finest = n or 2 * grids.COARSEST, n or grids.auto_limit(problem)
     crest_and_trough = np.array([0.0, problem.wavelength / 2])
     while True:
         x = np.append(cosine.nodes(size, problem.wavelength), crest_and_trough)
-        with np.errstate(over="ignore"):  # as cosh does, far from a pulse
-            values = shape(x)
-        if np.shape(values) != x.shape:
-            raise InputError("guess must return one value for each x of an array.")
-        values = _numbers(values)
+        values = _values(shape, x)
         coefficients = cosine.to_coefficients(values[:size])
         seen = np.ptp(values[:size]) > np.ptp(values) / 2  # a narrow pulse can fall between nodes
         # Noise does not fade on a finer grid, so it is measured against the sum of the modes.
@@ -107,24 +112,107 @@ def _sampled(problem: SteadyProblem, shape: Shape, n: int | None) -> tuple[Stead
     return problem.on_grid(size), coefficients
 
 
+def _as_mapping(guess: Any, problem: SteadyProblem) -> Any:
+    """A guess that has a part for each field, by their names. Any other is left as it is."""
+    fields = problem.equation.fields
+    if isinstance(guess, xr.DataArray) and "field" in guess.dims:
+        return {str(name): guess.sel(field=name) for name in guess.field.values}
+    if callable(guess) and len(fields) > 1:
+        probe = guess(np.linspace(0, problem.wavelength / 2, 5))
+        if isinstance(probe, Mapping):
+            return {name: lambda x, name=name: guess(x)[name] for name in probe}
+        if np.shape(probe) == (len(fields), 5):
+            return {name: lambda x, i=i: guess(x)[i] for i, name in enumerate(fields)}
+    parts = list(guess) if isinstance(guess, list | tuple) or getattr(guess, "ndim", 0) == 2 else []
+    if len(parts) == len(fields) and all(callable(p) or np.ndim(p) == 1 for p in parts):
+        return dict(zip(fields, parts, strict=True))
+    return guess
+
+
+def _by_field(guess: Any, problem: SteadyProblem) -> dict[int, list[Shape]]:
+    """The readings of each field that `guess` gives. Most forms give only the first."""
+    fields = problem.equation.fields
+    if isinstance(guess, xr.Dataset):
+        count = len(fields) if len(datasets.field_names(guess)) == len(fields) else 1
+        return {i: _shapes(guess, problem, i) for i in range(count)}
+    if not isinstance(guess := _as_mapping(guess, problem), Mapping):
+        return {0: _shapes(guess, problem)}
+    if unknown := [name for name in guess if name not in fields]:
+        raise InputError(f"guess: {unknown[0]!r} is no field. {suggest(unknown[0], fields)}")
+    if fields[0] not in guess:
+        raise InputError(f"guess lacks the first field, {fields[0]!r}. Add it.")
+    return {fields.index(name): _shapes(part, problem) for name, part in guess.items()}
+
+
 def _completed(problem: SteadyProblem, coefficients: Array) -> Array:
-    """The state whose speed and B fit these coefficients best."""
-    state = np.concatenate([[0.0, 0.0], coefficients])
-    forced = problem.residual(state)[MODES]
+    """The state whose speed and B fit these coefficients, by (field, mode), best."""
+    layout = problem.layout
+
+    def forcing(speed: float) -> Array:
+        state = layout.pack(speed, np.zeros(layout.count), coefficients)
+        return layout.rows(problem.residual(state))
+
     # A symbol that grows would let a rough guess's short modes decide.
-    weighted = coefficients[1:] * np.minimum(
-        1, 1e4 * (coefficients[1:] / cosine.largest(coefficients[1:])) ** 2
-    )
-    state[SPEED] = (weighted @ forced[1:]) / (weighted @ coefficients[1:])
-    state[CONSTANT] = forced[0] - state[SPEED] * coefficients[0]
-    return state
+    waves = coefficients[0, 1:]
+    trust = np.minimum(1, 1e4 * (waves / cosine.largest(waves)) ** 2)
+    speed, step = float(problem.speeds[1]), abs(problem.speeds[1]) + problem.speed_scale
+    for _ in range(3):  # once would do where the speed enters linearly
+        forced, slope = forcing(speed), forcing(speed + step / 2) - forcing(speed - step / 2)
+        weighted = trust * slope[:, 1:]
+        speed -= step * np.vdot(weighted, forced[:, 1:]) / np.vdot(weighted, slope[:, 1:])
+    return layout.pack(speed, forcing(speed)[:, 0], coefficients)
 
 
-def starts(problem: SteadyProblem, guess: Any, n: int | None) -> list[tuple[SteadyProblem, Array]]:
+class Start(NamedTuple):
+    """A reading of a guess. The fields that are `missing` from it are as in a linear wave."""
+
+    problem: SteadyProblem
+    state: Array
+    missing: list[int]
+
+
+def starts(problem: SteadyProblem, guess: Any, n: int | None) -> list[Start]:
     """The ways to read `guess`, the one with the least residual first."""
-    sampled = [_sampled(problem, shape, n) for shape in _shapes(guess, problem)]
-    states = [(grid, _completed(grid, coefficients)) for grid, coefficients in sampled]
-    return sorted(states, key=lambda pair: pair[0].error(pair[1]))
+    readings, found, layout = _by_field(guess, problem), [], problem.layout
+    missing = [i for i in range(layout.count) if i not in readings]
+    for j, first in enumerate(readings.pop(0)):
+        grid, modes = _sampled(problem, first, n)
+        coefficients, x = np.tile(modes, (layout.count, 1)), cosine.nodes(grid.n, grid.wavelength)
+        if missing:
+            flat = problem.flat_state()
+            linear = layout.rows(problem.small_wave(1e-4 * problem.amplitude_scale, flat))[:, 1]
+            coefficients[:, 0] -= flat[layout.head]
+            coefficients *= linear[:, None] / linear[0]
+            coefficients[:, 0] += flat[layout.means]
+        for i, shapes in readings.items():
+            coefficients[i] = cosine.to_coefficients(_values(shapes[min(j, len(shapes) - 1)], x))
+        found.append(Start(grid, _completed(grid, coefficients), missing))
+    return sorted(found, key=lambda start: start.problem.error(start.state))
+
+
+def _fitted(start: Start, condition: Condition) -> list[Array]:
+    """With the missing fields that best solve the equations, by Gauss and Newton's method."""
+    problem, state, layout = start.problem, start.state.copy(), start.problem.layout
+    modes, weights = min(problem.n, _FITTED_MODES), problem.weights(start.state)
+    free: Any = np.arange(layout.size(modes)) < layout.head
+    layout.rows(free)[start.missing] = True
+    # From rest, the first step solves whatever is linear in them.
+    layout.rows(state)[start.missing] = 0.0
+    layout.rows(state)[start.missing, 0] = problem.flat_state()[layout.means][start.missing]
+    weights[0] = 100.0  # the speed asked for is certain, unlike the guess
+    with np.errstate(all="ignore"):
+        for _ in range(20):
+            matrix = problem.leading_block(state, condition.gradient(state), weights, modes)
+            residual = problem.residual(state)
+            residual[0] = condition.value(state)
+            if not np.isfinite(matrix).all():
+                return []
+            step = np.linalg.lstsq(matrix[:, free], (residual * weights)[: len(free)])[0]
+            state = state.copy()
+            state[: len(free)][free] -= step
+            if np.abs(step).max() < 1e-3 * np.abs(state[layout.modes]).max():
+                break
+    return [state]
 
 
 class _Offset:
@@ -142,7 +230,7 @@ class _Offset:
         return self._condition.value(state) - self._offset[0]
 
 
-def _relaxed(
+def relaxed(
     problem: SteadyProblem, state: Array, closing: grids.Closing, finest: int
 ) -> tuple[SteadyProblem, Array]:
     """Newton's homotopy: take the guess's own residual away in as few shares as converge."""
@@ -154,8 +242,8 @@ def _relaxed(
         partial = _Offset(problem, closing(problem), (left - share) * offset)
         try:
             found, _ = newton(partial, partial, state + share * trend, polish=share == left)
-            change = (found - state)[MEAN + 1 :]
-            if change @ change > _MAX_CHANGE**2 * cosine.variance(state[MODES]) / 2:
+            change, waves = (found - state)[problem.layout.waves], state[problem.layout.waves]
+            if change @ change > _MAX_CHANGE**2 * (waves @ waves):
                 raise ConvergenceError("the wave changes abruptly")
         except ConvergenceError:
             share /= 2
@@ -163,33 +251,34 @@ def _relaxed(
                 raise
             continue
         left, state, trend, share = left - share, found, (found - state) / share, 1.5 * share
-        if cosine.tail(state[MODES]) > WORKING_TAIL**0.5 and 2 * problem.n <= finest and left:
+        if problem.layout.tail(state) > WORKING_TAIL**0.5 and 2 * problem.n <= finest and left:
             problem = problem.on_grid(2 * problem.n)
-            state, trend, offset = (
-                cosine.resized(v, problem.n + MEAN) for v in (state, trend, offset)
-            )
+            state, trend, offset = (cosine.resized(v, problem.size) for v in (state, trend, offset))
     return problem, state
 
 
 def _rescaled(problem: SteadyProblem, state: Array, height: float) -> Array:
     """The guess at this height, about the level at which it is flattest."""
-    level = float(np.median(cosine.to_values(state[MODES])))
-    coefficients = state[MODES] * (ratio := height / problem.extrema(state).height)
-    coefficients[0] += (1 - ratio) * level
+    levels = np.median(cosine.to_values(problem.layout.rows(state)), axis=1)
+    coefficients = problem.layout.rows(state) * (ratio := height / problem.extrema(state).height)
+    coefficients[:, 0] += (1 - ratio) * levels
     return _completed(problem, coefficients)
 
 
 def solutions(
-    candidates: list[tuple[SteadyProblem, Array]],
+    candidates: list[Start],
     closing: grids.Closing,
     height: float | None,
     n: int | None,
 ) -> Iterator[tuple[SteadyProblem, Array]]:
     """The waves that the readings of a guess lead to."""
-    for problem, state in candidates:
+    for candidate in candidates:
+        problem, state, missing = candidate
         states = [state]
         if height is not None and not np.isclose(problem.extrema(state).height, height):
             states = sorted([state, _rescaled(problem, state, height)], key=problem.error)
+        if missing:
+            states = sorted(states + _fitted(candidate, closing(problem)), key=problem.error)
         for start in states:
             with contextlib.suppress(ConvergenceError):
-                yield _relaxed(problem, start, closing, n or grids.auto_limit(problem))
+                yield relaxed(problem, start, closing, n or grids.auto_limit(problem))

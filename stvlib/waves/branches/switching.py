@@ -216,7 +216,12 @@ def _bloch_kernel(problem: SteadyProblem, state: Array, multiple: int, n: int) -
     pairs = []
     for j in range(1, multiple // 2 + 1):
         if math.gcd(j, multiple) == 1:
-            values, vectors = np.linalg.eigh(hill.matrix(j / multiple))
+            matrix = hill.matrix(j / multiple)
+            if problem.symmetric:
+                values, vectors = np.linalg.eigh(matrix)
+            else:
+                _, values, rows = np.linalg.svd(matrix / np.abs(matrix).max(axis=1, keepdims=True))
+                values, vectors = values * problem.speed_scale, rows.T
             pairs += [
                 (abs(value), j, vector) for value, vector in zip(values, vectors.T, strict=True)
             ]

@@ -18,6 +18,10 @@ _PROBLEMS: dict[type[Model], Any] = {
 }
 
 
+def problem_class(model: Model) -> type[SteadyProblem]:
+    return next(problem for kind, problem in _PROBLEMS.items() if isinstance(model, kind))
+
+
 def steady_problem(
     model: Model, wavelength: float, boundary: Boundary, n: int, family: int = 1
 ) -> SteadyProblem:
@@ -25,5 +29,4 @@ def steady_problem(
     count = len(model.fields)
     if not limits.whole("family", family, -count, count):
         raise InputError("family counts from 1, the fastest linear wave, or from -1, the slowest.")
-    kind = next(problem for cls, problem in _PROBLEMS.items() if isinstance(model, cls))
-    return kind(model, wavelength, boundary, n, int(family))
+    return problem_class(model)(model, wavelength, boundary, n, int(family))

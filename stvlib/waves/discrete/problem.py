@@ -15,7 +15,7 @@ from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition, Jacobian
 from stvlib.numerics.segment import Point
 from stvlib.numerics.work import Work
-from stvlib.waves.discrete.boundary import Boundary
+from stvlib.waves.discrete.boundary import Boundary, Const
 from stvlib.waves.discrete.layout import SPEED, Layout
 
 SPREAD_PER_HEIGHT = 0.35  # the rms of a sinusoid of height 1
@@ -28,12 +28,13 @@ class Degeneracy(Condition, Protocol):
     def critical_point(self, state: Array) -> tuple[float, float, float]:
         """Where it is nearest to 0: its value, the first field's, and the place in [0, pi]."""
 
+    def at_nodes(self, state: Array) -> Array: ...
+
 
 class Bloch(Protocol):
     """The steady equation's derivative on exp(i (l + floquet) k x), by (l, field)."""
 
     harmonics: Any
-    symmetric: bool
 
     def matrix(self, floquet: float) -> Array: ...
 
@@ -54,6 +55,7 @@ class SteadyProblem(ABC):
     speed_scale: float
     amplitude_scale: float
     events: tuple[str, ...] = ("turning_point", "max_l2", "max_variance")  # the keys of `rates`
+    symmetric = False  # whether the matrices of `bloch` are
     degree: float = 2  # of the nonlinearity's first term
 
     def __init__(
@@ -66,6 +68,11 @@ class SteadyProblem(ABC):
         self.size = self.layout.size(n)
         self.work = Work()
         self._extrema: tuple[Array, cosine.Extrema] | None = None
+
+    @staticmethod
+    def pulse_boundary(model: Any) -> Boundary:
+        """Under which a pulse tends to the solitary wave as the wavelength grows."""
+        return Const()
 
     def like(self, wavelength: float, n: int) -> Self:
         """The same problem on another domain or grid."""

@@ -170,9 +170,9 @@ def speed(problem: ScalarProblem, top: float) -> float:
     return float(problem.equation.flux_derivative(top) + problem.short_wave_speed)
 
 
-def has_twin(state: Array) -> bool:
+def has_twin(modes: Array) -> bool:
     """Whether the trough mirrors the crest, as for an odd flux, and is singular with it."""
-    return bool(np.abs(state[MODES][2::2]).max() < 1e-7 * abs(state[MODES][1]))
+    return bool(np.abs(modes[2::2]).max() < 1e-7 * abs(modes[1]))
 
 
 def _from_grid(problem: ScalarProblem, state: Array, at_trough: bool) -> Crest:
@@ -180,7 +180,7 @@ def _from_grid(problem: ScalarProblem, state: Array, at_trough: bool) -> Crest:
     modes = state[MODES]
     top = float(cosine.evaluation_row(problem.n, np.pi * at_trough) @ modes)
     drops = top - cosine.to_values(modes)[:: -1 if at_trough else 1]
-    symmetric = has_twin(state)
+    symmetric = has_twin(modes)
     end = math.log(np.pi / 2 if symmetric else np.pi)
     sign, t = float(np.sign(drops[1])), np.log(cosine.nodes(problem.n, 2 * np.pi))
     known = np.log(np.abs(drops))

@@ -14,7 +14,7 @@ from scipy.special import erfc
 
 from stvlib.equations.equation import Equation
 from stvlib.numerics import Array
-from stvlib.waves.solitary.linear_speeds import symbol_while_finite
+from stvlib.waves.solitary.linear_speeds import while_finite
 
 SHORTEST = 1e-130  # its square, and that of its inverse, are still floats
 _SUMMED_MODES = 96  # higher modes are smooth enough in l to be integrated over
@@ -27,7 +27,7 @@ def short_wave_excess(equation: Equation, limit: float) -> Callable[[Array], Arr
     Further out the difference would cancel, or the formula overflow.
     """
     rungs = np.exp2(np.arange(-10.0, 500))
-    values = symbol_while_finite(equation, rungs) - limit
+    values = while_finite(equation.symbol, rungs) - limit
     end, at_end, order = rungs[len(values) - 1], 0.0, 0.0
     values = np.trim_zeros(np.where(np.abs(values) < 1e-290, 0, values), "b")
     with np.errstate(all="ignore"):

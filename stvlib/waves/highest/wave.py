@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from stvlib import limits
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
@@ -15,8 +15,8 @@ from stvlib.progress import progress
 from stvlib.waves.branches import branch, grids
 from stvlib.waves.branches.wave import search
 from stvlib.waves.datasets.states import wave_dataset
-from stvlib.waves.discrete.boundary import Mean, UserBoundary
-from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
+from stvlib.waves.discrete.boundary import Level, Mean, UserBoundary
+from stvlib.waves.discrete.layout import SPEED, Layout
 from stvlib.waves.discrete.problem import Degeneracy, SteadyProblem
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
 from stvlib.waves.highest import crest, graded
@@ -37,12 +37,13 @@ _TITLES = {
 
 
 def highest_wave(
-    equation: Equation,
+    equation: Model,
     wavelength: float,
     n: int = 2**16,
     boundary: Any = "const",
     *,
-    level: float = 0.0,
+    level: Level = 0.0,
+    family: int = 1,
 ) -> xr.Dataset:
     """The wave with f'(crest) = c, found on a coarse grid and refined by doubling up to `n`.
 
@@ -52,8 +53,8 @@ def highest_wave(
     own values `_by_level`, on the grids `level_n`. What could not be measured is NaN.
     """
     n = limits.whole("n", n, limits.MIN_NODES, limits.MAX_NODES)
-    problem = branch.coarse_problem(equation, wavelength, boundary, level, n)
-    if problem.short_wave_speed is None:
+    problem = branch.coarse_problem(equation, wavelength, boundary, level, n, family)
+    if problem.terminal() is None:
         raise InputError(
             "This equation has no highest wave: its symbol grows, which keeps every bounded "
             "wave smooth. Use compute_branch with a max_height."
@@ -77,7 +78,7 @@ def highest_wave(
     values = _from_grids(levels)
     try:
         if n < _COARSEST * width:
-            coarse = branch.coarse_problem(equation, wavelength, boundary, level, None)
+            coarse = branch.coarse_problem(equation, wavelength, boundary, level, None, family)
             first = terminal_wave(coarse, _COARSEST * width)
         values |= _from_graded_mesh(*first, wave, values["speed_error"])
     except ConvergenceError as error:
@@ -126,18 +127,23 @@ def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array,
     return *grids.move(problem, state, n, lambda p: _terminal(p, fixed), polish=False), fixed
 
 
-def _sharpened(state: Array, position: float, n: int) -> Array:
+def _sharpened(layout: Layout, state: Array, position: float, n: int) -> Array:
     """A guess on n nodes. Spectral padding would ring, and put nodes beyond the crest's value.
 
     The first nodes of every grid see the same picture, but for its scale.
     """
-    old, twin = cosine.to_values(state[MODES]), graded.has_twin(state)
-    new = np.interp(cosine.nodes(n, 1), cosine.nodes(len(old), 1), old)
-    for end in (0, np.pi) if twin else (position,):
-        top = cosine.evaluation_row(len(old), end) @ state[MODES]
-        drops, near = top - old[:: -1 if end else 1][: _CREST_NODES + 1], new[:: -1 if end else 1]
-        near[: _CREST_NODES + 1] = top - drops * (top - near[_CREST_NODES]) / drops[-1]
-    return np.concatenate([state[:MEAN], cosine.to_coefficients(new)])
+    rows, twin = [], graded.has_twin(state[layout.first])
+    for modes in layout.rows(state):
+        old = cosine.to_values(modes)
+        rows.append(new := np.interp(cosine.nodes(n, 1), cosine.nodes(len(old), 1), old))
+        for end in (0, np.pi) if twin else (position,):
+            top, inwards = cosine.evaluation_row(len(old), end) @ modes, -1 if end else 1
+            drops, near = top - old[::inwards][: _CREST_NODES + 1], new[::inwards]
+            if drops[-1]:
+                near[: _CREST_NODES + 1] = top - drops * (top - near[_CREST_NODES]) / drops[-1]
+    return layout.pack(
+        state[SPEED], state[layout.constants], cosine.to_coefficients(np.array(rows))
+    )
 
 
 def _finer(
@@ -146,13 +152,11 @@ def _finer(
     """The terminal wave on n nodes, by way of grids in between if it must be."""
     if position is None or n == problem.n:
         return grids.move(problem, state, n, lambda p: _terminal(p, position), polish=False)
-    assert isinstance(problem, ScalarProblem)
     finer = problem.on_grid(n)
     try:
-        guess = _sharpened(state, position, n)
+        guess = _sharpened(problem.layout, state, position, n)
         found = newton(finer, _terminal(finer, position), guess, max_iterations=20)[0]
-        slopes = problem.equation.flux_derivative(cosine.to_values(found[MODES]))
-        if np.ptp(np.sign(slopes + problem.short_wave_speed - found[SPEED])):
+        if np.ptp(np.sign(_terminal(finer, position).at_nodes(found))):
             raise ConvergenceError("some nodes lie past the terminal point")
     except ConvergenceError:
         if not splits:
@@ -165,13 +169,14 @@ def _finer(
 def _measure(
     problem: SteadyProblem, state: Array, position: float | None, width: int
 ) -> dict[str, float]:
-    profile = cosine.to_values(state[MODES])[:: -1 if position else 1]
+    modes = state[problem.layout.first]
+    profile = cosine.to_values(modes)[:: -1 if position else 1]
     values = {"speed": state[SPEED], "height": problem.extrema(state).height}
     values |= dict.fromkeys((*crest.Singularity._fields, "nodal_ratio"), math.nan)
     if position is not None:
         values["nodal_ratio"] = state[SPEED] / profile[0]
         if problem.n >= 1024 * width:
-            values |= crest.measure(profile, state[MODES], problem.wavelength, width)._asdict()
+            values |= crest.measure(profile, modes, problem.wavelength, width)._asdict()
     return values
 
 
@@ -199,7 +204,8 @@ def _from_graded_mesh(
     """The crest's law, the limits, and by them the errors of the grid's `wave`."""
     if position is None:
         raise ConvergenceError("it is neither at x = 0 nor at half a wavelength")
-    assert isinstance(problem, ScalarProblem)
+    if not isinstance(problem, ScalarProblem):
+        return {}
     # A user's condition is defined on the nodes, so the mean that it led to stands in for it.
     on_nodes = isinstance(problem.boundary, UserBoundary)
     boundary = Mean(float(wave["mean"])) if on_nodes else problem.boundary

@@ -7,7 +7,7 @@ import numpy as np
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Hyperplane, newton
-from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
+from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.solitary.pulse import (
     FEWEST_NODES,
     MAX_NODES,
@@ -26,57 +26,57 @@ _NEGLIGIBLE = 1e-13  # a tail on half the grid, at which that will do
 _OUTSKIRTS = 1e-3  # of the height, in the outer half of the domain
 
 
-def _normal(direction: Array, state: Array) -> Array:
-    """The row that measures a change along `direction`, relative to the profile's rms."""
-    row = np.zeros_like(state)
-    row[MODES] = direction[MODES] * cosine.evaluation_row(len(state) - MEAN, 0)
-    return row / (_rms(direction) * _rms(state))
+def _normal(direction: Array, pulse: Pulse) -> Array:
+    """The row that measures a change along `direction`, relative to the first field's rms."""
+    row, first = np.zeros_like(pulse.state), pulse.problem.layout.first
+    row[first] = direction[first] * cosine.evaluation_row(pulse.problem.n, 0)
+    return row / (_rms(direction[first]) * _rms(pulse.modes))
 
 
-def _rms(state: Array) -> float:
-    return math.sqrt(state[MEAN] ** 2 + cosine.variance(state[MODES]))
+def _rms(modes: Array) -> float:
+    return math.sqrt(modes[0] ** 2 + cosine.variance(modes))
 
 
 def _is_cramped(pulse: Pulse) -> bool:
     """Whether the outer half of the domain holds more than small and linear tails."""
-    problem, state = pulse
-    profile = cosine.to_values(state[MODES])
+    problem, profile = pulse.problem, cosine.to_values(pulse.modes)
     outer = profile[problem.n // 2 :]
     if cosine.largest(outer) > _OUTSKIRTS * cosine.largest(profile):
         return True
-    steepest = cosine.largest(problem.equation.flux_derivative(outer))
-    return steepest > 10 * _OUTSKIRTS * abs(state[SPEED] - problem.symbol[:2]).max()
+    reach = cosine.Extrema(outer.max(initial=1e-100), 0.0, outer.min(initial=0.0), 0.0)
+    detuning = abs(pulse.state[SPEED] - problem.speeds[:2]).max()
+    return bool(problem.nonlinearity(pulse.state, reach) > 10 * _OUTSKIRTS * detuning)
 
 
 def _fitted(pulse: Pulse, direction: Array) -> tuple[Pulse, Array]:
     """The pulse on the grid and domain that it needs, while the nodes last, and its tangent."""
-    n = pulse.problem.n
-    while n > FEWEST_NODES and cosine.tail(pulse.state[MODES][: n // 2]) < _NEGLIGIBLE:
+    n, layout = pulse.problem.n, pulse.problem.layout
+    while n > FEWEST_NODES and layout.tail(pulse.state[: layout.size(n // 2)]) < _NEGLIGIBLE:
         n //= 2
-    pulse = Pulse(pulse.problem.on_grid(n), pulse.state[: n + MEAN])
-    direction = direction[: n + MEAN]
+    pulse = pulse.moved(pulse.problem.on_grid(n), pulse.state[: layout.size(n)])
+    direction = direction[: layout.size(n)]
     while 2 * (n := pulse.problem.n) <= MAX_NODES:
-        if cosine.tail(pulse.state[MODES]) > _TAIL:
-            guess = Pulse(pulse.problem.on_grid(2 * n), cosine.resized(pulse.state, 2 * n + MEAN))
-            direction = cosine.resized(direction, 2 * n + MEAN)
+        if pulse.tail > _TAIL:
+            guess = pulse.moved(pulse.problem.on_grid(2 * n), layout.resized(pulse.state, 2 * n))
+            direction = layout.resized(direction, 2 * n)
         elif 4 * n <= MAX_NODES and _is_cramped(pulse):
-            guess, direction = on_period(pulse, 2), padded(direction, 2 * n)
+            guess, direction = on_period(pulse, 2), padded(layout, direction, 2 * n)
         else:
             break
-        plane = Hyperplane(_normal(direction, guess.state))
-        pulse = Pulse(guess.problem, newton(guess.problem, plane, guess.state)[0])
-    return pulse, pulse.tangent(_normal(direction, pulse.state))
+        plane = Hyperplane(_normal(direction, guess))
+        pulse = guess._replace(state=newton(guess.problem, plane, guess.state)[0])
+    return pulse, pulse.tangent(_normal(direction, pulse))
 
 
 def _step(pulse: Pulse, tangent: Array, length: float) -> tuple[Pulse, Array]:
-    guess = pulse.state + length * tangent
-    plane = Hyperplane(_normal(tangent, pulse.state))
-    found = Pulse(pulse.problem, newton(pulse.problem, plane, guess, polish=True)[0])
-    if _rms(found.state - guess) > (0.5 * abs(length) + 1e-8) * _rms(guess):
+    guess = pulse._replace(state=pulse.state + length * tangent)
+    plane = Hyperplane(_normal(tangent, pulse))
+    found = pulse._replace(state=newton(pulse.problem, plane, guess.state, polish=True)[0])
+    if _rms(found.modes - guess.modes) > (0.5 * abs(length) + 1e-8) * _rms(guess.modes):
         raise ConvergenceError("a step left the family")
     if found.smoothness < 0.4 * pulse.smoothness:
         raise ConvergenceError("a step came too near to the highest wave")
-    if found.state[SPEED] * pulse.state[SPEED] <= 0:
+    if found.gap * pulse.gap <= 0:
         raise ConvergenceError("a step entered the linear speeds")
     return _fitted(found, tangent)
 
@@ -87,8 +87,9 @@ class _Watch:
     def __init__(self, pulse: Pulse, goal: Goal, frame: float) -> None:
         self.goal, self.offset = goal, frame if goal.name == "speed" else 0.0
         self.side, self.nearest = np.sign(goal.value - goal.of(pulse)), goal.of(pulse)
-        self._last, self._first_gap = pulse, abs(pulse.state[SPEED])
+        self._last, self._first_gap = pulse, abs(pulse.gap)
         self._level_steps, self._per_smoothness = 0, 0.0
+        self._end = math.nan  # where the waves would end, by the last step's trend
         self._folds: list[float] = []
 
     def _about(self, value: float) -> str:
@@ -101,7 +102,7 @@ class _Watch:
         goal, last, self._last = self.goal, self._last, pulse
         value, slope = goal.of(pulse), float(goal.gradient(pulse) @ tangent)
         self.nearest = self.side * max(self.side * self.nearest, self.side * value)
-        short, gap = self.side * (goal.value - value), abs(pulse.state[SPEED])
+        short, gap = self.side * (goal.value - value), abs(pulse.gap)
         self._level_steps = self._level_steps + 1 if abs(slope) < 1e-7 * short else 0
         if self._level_steps > 2:
             raise FamilyEndsError(f"as the waves grow they only tend to {self._about(value)}")
@@ -117,16 +118,19 @@ class _Watch:
             rate = (value - goal.of(last)) / (last.smoothness - pulse.smoothness)
             self._per_smoothness = max(self._per_smoothness, abs(rate))
             out_of_reach = short > 2 * self._per_smoothness * pulse.smoothness
-            if pulse.smoothness < 0.1 and short > 0 and (out_of_reach or self.side * slope < 0):
-                end = self.side * (value + rate * pulse.smoothness)
-                furthest = self._about(self.side * max(end, self.side * self.nearest))
+            end, before = value + rate * pulse.smoothness, self._end
+            # Some waves only near the degeneracy as they grow without bound.
+            self._end, receding = end, self.side * (end - before) > 1.2 * abs(value - goal.of(last))
+            ends = (out_of_reach and not receding) or self.side * slope < 0
+            if pulse.smoothness < 0.1 and short > 0 and ends:
+                furthest = self._about(self.side * max(self.side * end, self.side * self.nearest))
                 raise FamilyEndsError(f"the waves reach {furthest}, and end in a highest wave")
 
 
 def follow(pulse: Pulse, goal: Goal, frame: float) -> Pulse:
     """From `pulse` to the goal, by arclength steps that turn into Newton's as it comes near.
 
-    Speeds are relative to `frame`, the nearest linear speed.
+    Speeds are relative to `frame`.
     """
     pulse, tangent = _fitted(pulse, pulse.tangent(np.eye(1, len(pulse.state), SPEED)[0]))
     watch, step, failure = _Watch(pulse, goal, frame), _LONGEST_STEP / 2, "the steps ran out"
@@ -135,7 +139,7 @@ def follow(pulse: Pulse, goal: Goal, frame: float) -> Pulse:
         miss, slope = goal.value - goal.of(pulse), float(goal.gradient(pulse) @ tangent)
         if abs(miss) <= 1e-7 * abs(slope) + 1e-15 * abs(goal.value):
             return on_grid(pulse, goal, pulse.problem.n)
-        if cosine.tail(pulse.state[MODES]) > 1e3 * _TAIL:
+        if pulse.tail > 1e3 * _TAIL:
             failure = f"they need more than {MAX_NODES} nodes"
             break
         receding = watch.side * slope <= 0 < watch.side * miss

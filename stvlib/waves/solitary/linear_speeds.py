@@ -4,36 +4,34 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
-from stvlib.equations.equation import (
-    Equation,
-    is_continuous_at_zero,
-    is_singular,
-    short_wave_speed,
-)
+from stvlib.equations.equation import Equation, is_continuous_at_zero, is_singular, short_wave_speed
+from stvlib.equations.parts import Function
 from stvlib.errors import InputError
 from stvlib.numerics import Array
+from stvlib.waves.discrete.problem import SteadyProblem
 
 _WAVENUMBERS = np.geomspace(1e-9, 1e9, 3601)
 _LONGER = np.geomspace(1e-60, 1e-9, 1020, endpoint=False)
 CLOSEST = 1e-12  # a relative gap between speeds at which round-off leaves four digits
 
 
-def symbol_while_finite(equation: Equation, k: Array) -> Array:
-    """The symbol on as many of the rising `k` as it can be evaluated on, and at least to 10.
+def while_finite(speeds: Function, k: Array) -> Array:
+    """The speeds on as many of the rising `k` as they can be evaluated on, and at least to 10.
 
     Formulas with sinh or exp overflow long before the last wavenumbers matter.
     """
     good, bad, count = int(np.searchsorted(k, 10)), len(k) + 1, len(k)
     while bad > good + 1:
         try:
-            equation.symbol(k[:count])
+            speeds(k[:count])
             good = count
         except InputError:
             bad = count
         count = (good + bad) // 2
-    return equation.symbol(k[:good])
+    return speeds(k[:good])
 
 
 @dataclass(frozen=True)
@@ -54,22 +52,19 @@ class Scales(NamedTuple):
 
 
 class LinearSpeeds:
-    def __init__(self, equation: Equation) -> None:
-        self.equation, self.singular = equation, is_singular(equation)
-        if not self.singular and not is_continuous_at_zero(equation):
-            raise InputError(
-                "The symbol's value at k = 0 is not its limit there, and a wave on the whole "
-                "line has no mean for it to act on. Let the function return its limit."
-            )
-        k = _WAVENUMBERS if self.singular else np.append(0.0, _WAVENUMBERS)
-        self.alpha = symbol_while_finite(equation, k)
-        self.k, self.limit = k[: len(self.alpha)], short_wave_speed(equation)
+    """Of one family. They are `singular` if they have no limit as k -> 0."""
+
+    def __init__(self, speeds: Function, singular: bool, limit: float | None) -> None:
+        self.at, self.singular, self.limit = speeds, singular, limit
+        k = _WAVENUMBERS if singular else np.append(0.0, _WAVENUMBERS)
+        self.alpha = while_finite(speeds, k)
+        self.k = k[: len(self.alpha)]
         self.edges = [edge for side in (1.0, -1.0) if (edge := self._edge(side))]
 
     def _edge(self, side: float) -> Edge | None:
         """None if the speeds on this side are unbounded, or extreme only as k -> infinity."""
         values = side * self.alpha
-        at = int(np.argmax(values >= values.max() - 4e-16 * abs(values.max())))
+        at = int(np.argmax(values >= values.max() - 2e-15 * abs(values.max())))
         if at == len(values) - 1 or (at == 0 and self.singular):
             return None
         if self.limit is not None and values[at] - side * self.limit <= 1e-14 * abs(self.limit):
@@ -77,7 +72,7 @@ class LinearSpeeds:
         if at == 0:
             return Edge(side, 0.0, float(self.alpha[0]))
         best = minimize_scalar(
-            lambda k: -side * float(self.equation.symbol(k)),
+            lambda k: -side * float(self.at(k)),
             bounds=(self.k[at - 1], self.k[at + 1]),
             options={"xatol": 1e-10 * self.k[at]},
         )
@@ -116,14 +111,14 @@ class LinearSpeeds:
         beyond = edge.side * (edge.speed - self.alpha)
         inside = self.k[beyond <= min(abs(gap), beyond.max() / 2)]
         if not inside.any() and not edge.wavenumber:
-            beyond = edge.side * (edge.speed - self.equation.symbol(_LONGER))
+            beyond = edge.side * (edge.speed - self.at(_LONGER))
             inside = _LONGER[beyond <= abs(gap)]
         reach = inside.max(initial=edge.wavenumber or _LONGER[0])
         if reach > 1.03 * edge.wavenumber:
             return Scales(1 / reach, 1 / (reach - edge.wavenumber), edge.wavenumber)
         # The peak is narrower than the samples' spacing, and so a parabola.
         step = 0.03 * edge.wavenumber
-        fall = edge.side * (edge.speed - float(self.equation.symbol(edge.wavenumber + step)))
+        fall = edge.side * (edge.speed - float(self.at(edge.wavenumber + step)))
         return Scales(1 / reach, float(np.sqrt(fall / abs(gap))) / step, edge.wavenumber)
 
     def too_weak(self, speed: float, degree: float) -> bool:
@@ -133,3 +128,20 @@ class LinearSpeeds:
         """
         orders = np.diff(np.log(np.abs(speed - self.alpha[1:]))) / np.diff(np.log(self.k[1:]))
         return bool(orders.max() < (degree - 1) / (degree + 1))
+
+
+def of_equation(equation: Equation) -> LinearSpeeds:
+    if not is_singular(equation) and not is_continuous_at_zero(equation):
+        raise InputError(
+            "The symbol's value at k = 0 is not its limit there, and a wave on the whole "
+            "line has no mean for it to act on. Let the function return its limit."
+        )
+    return LinearSpeeds(equation.symbol, is_singular(equation), short_wave_speed(equation))
+
+
+def of_problem(problem: SteadyProblem) -> LinearSpeeds:
+    def speeds(k: ArrayLike) -> Array:
+        return problem.linear_speeds(np.maximum(np.ravel(k), _LONGER[0])).reshape(np.shape(k))
+
+    longest, long = speeds([0.0, _LONGER[0] ** 0.5])
+    return LinearSpeeds(speeds, abs(longest) > 2 * abs(long) + 1, problem.short_wave_speed)

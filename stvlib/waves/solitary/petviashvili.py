@@ -1,17 +1,19 @@
 """Solve (c - L) phi = f(phi) for a single pulse by Petviashvili's iteration."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from stvlib.equations.equation import Equation, flux_coefficients, is_singular, leading_coefficient
+from stvlib.equations.equation import Equation, flux_coefficients, leading_coefficient
 from stvlib.equations.parts import Function
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
+from stvlib.waves.discrete.boundary import Mean
 from stvlib.waves.discrete.conditions import at_speed
 from stvlib.waves.discrete.layout import MODES
+from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.solitary.linear_speeds import Scales
 from stvlib.waves.solitary.pulse import MAX_NODES, Pulse, PulseProblem
 
@@ -30,6 +32,10 @@ class PowerLaw:
     def __call__(self, u: Array) -> Array:
         return self.coefficient * np.abs(u) ** self.degree * (np.sign(u) if self.odd else 1)
 
+    def gap_at(self, height: float) -> float:
+        """The speed that KdV's soliton of this height gains with this power."""
+        return 2 * abs(self.coefficient) * height ** (self.degree - 1) / (self.degree + 1)
+
     def is_whole(self, equation: Equation, u: Array) -> bool:
         """Whether the flux has no other term, on these values."""
         return np.allclose(self(u), equation.flux(u), rtol=1e-9, atol=0)
@@ -43,6 +49,13 @@ def supporting_term(equation: Equation, side: float, polarity: float | None) -> 
     else:
         odd = bool(equation.flux(-1e-3) * equation.flux(1e-3) < 0)
         terms = [(equation.degree, leading_coefficient(equation), odd)]
+    return supporting(terms, side, polarity)
+
+
+def supporting(
+    terms: Sequence[tuple[float, float, bool]], side: float, polarity: float | None
+) -> PowerLaw:
+    """Each term is a degree, a coefficient, and whether it is odd."""
     for degree, coefficient, odd in terms:
         for sign in (polarity,) if polarity else (1.0, -1.0):
             if side * coefficient * (1 if odd else sign) > 0:
@@ -54,16 +67,16 @@ def supporting_term(equation: Equation, side: float, polarity: float | None) -> 
 
 
 def iterate(
-    problem: PulseProblem, speed: float, power: PowerLaw, start: Array, oscillating: bool
+    problem: SteadyProblem, speed: float, power: PowerLaw, start: Array, oscillating: bool
 ) -> Array:
     """Petviashvili's iteration for (c - L) phi = power(phi), on the coefficients.
 
     An `oscillating` pulse gives it an eigenvalue near -degree, which short steps tame.
     """
     share = 1 / power.degree if oscillating else 1.0
-    gaps, weights = speed - problem.symbol, cosine.evaluation_row(problem.n, 0)
+    gaps, weights = speed - problem.speeds, cosine.evaluation_row(problem.n, 0)
     resolvent, coefficients = 1 / gaps, start.copy()
-    if is_singular(problem.equation):
+    if isinstance(problem.boundary, Mean):
         resolvent[0] = coefficients[0] = 0.0
     for _ in range(400):
         flux = cosine.to_coefficients(power(cosine.to_values(coefficients)))
@@ -79,9 +92,9 @@ def iterate(
     raise ConvergenceError("Petviashvili's iteration did not converge")
 
 
-def _resolved_iterate(
-    problem: PulseProblem, speed: float, power: PowerLaw, scales: Scales
-) -> tuple[PulseProblem, Array]:
+def resolved_iterate(
+    problem: SteadyProblem, speed: float, power: PowerLaw, scales: Scales
+) -> tuple[SteadyProblem, Array]:
     """On too coarse a grid the iteration ends in a spike, from which Newton's cannot start."""
     x, bounded = cosine.nodes(problem.n, problem.wavelength), problem.short_wave_speed is not None
     packet = np.exp(-((x / scales.extent) ** 2)) * np.cos(scales.carrier * x)
@@ -143,7 +156,8 @@ class _Blend(Equation):
 
 def pulse(problem: PulseProblem, speed: float, power: PowerLaw, scales: Scales) -> Pulse:
     """Petviashvili for the power law, continuation from there to the flux, and Newton."""
-    problem, coefficients = _resolved_iterate(problem, speed, power, scales)
+    coefficients = resolved_iterate(problem, speed, power, scales)[1]
+    problem = problem.on_grid(len(coefficients))
     state, condition = np.concatenate([[speed, 0.0], coefficients]), at_speed(problem, speed)
     profile = cosine.to_values(coefficients)
     if not power.is_whole(problem.equation, profile):

@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stvlib.equations.equation import Equation, is_singular
+from stvlib.equations.equation import Equation
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import gmres
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.work import Work
 from stvlib.waves.branches import grids
-from stvlib.waves.discrete.boundary import Const, Mean
 from stvlib.waves.discrete.conditions import Height, at_speed
-from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED, Layout
 from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.discrete.scalar.jacobian import BLOCK_GROWING, Linearisation
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
@@ -69,7 +68,7 @@ class PulseProblem(ScalarProblem):
     def __init__(
         self, equation: Equation, wavelength: float, n: int, gap: float, work: Work
     ) -> None:
-        super().__init__(equation, wavelength, Mean() if is_singular(equation) else Const(), n)
+        super().__init__(equation, wavelength, self.pulse_boundary(equation), n)
         self.gap, self.speed_scale, self.work = gap, min(self.speed_scale, gap), work
 
     def like(self, wavelength: float, n: int, equation: Equation | None = None) -> "PulseProblem":
@@ -88,8 +87,28 @@ class PulseProblem(ScalarProblem):
 
 
 class Pulse(NamedTuple):
-    problem: PulseProblem
+    """`edge` is the nearest linear speed, in the frame in which the state's speed is measured."""
+
+    problem: SteadyProblem
     state: Array
+    edge: float = 0.0
+
+    def moved(self, problem: SteadyProblem, state: Array) -> "Pulse":
+        problem.work = self.problem.work
+        return Pulse(problem, state, self.edge)
+
+    @property
+    def gap(self) -> float:
+        return float(self.state[SPEED]) - self.edge
+
+    @property
+    def modes(self) -> Array:
+        """Of the first field."""
+        return self.state[self.problem.layout.first]
+
+    @property
+    def tail(self) -> float:
+        return self.problem.layout.tail(self.state)
 
     @property
     def height(self) -> float:
@@ -127,20 +146,19 @@ class Goal:
 
 
 def on_grid(pulse: Pulse, goal: Goal, n: int) -> Pulse:
-    return Pulse(pulse.problem.on_grid(n), grids.move(*pulse, n, goal)[1])
+    return pulse.moved(*grids.move(pulse.problem, pulse.state, n, goal))
 
 
 def resolved(pulse: Pulse, goal: Goal, limit: int) -> Pulse:
-    problem, state = grids.resolve(*pulse, goal, limit)
-    return Pulse(pulse.problem.on_grid(problem.n), state)
+    return pulse.moved(*grids.resolve(pulse.problem, pulse.state, goal, limit))
 
 
 def on_period(pulse: Pulse, factor: float) -> Pulse:
     """A guess on `factor` times the period and the nodes: the tails are cut, or padded."""
     old, n = pulse.problem, round(factor * pulse.problem.n)
-    return Pulse(old.like(factor * old.wavelength, n), padded(pulse.state, n))
+    return pulse.moved(old.like(factor * old.wavelength, n), padded(old.layout, pulse.state, n))
 
 
-def padded(state: Array, n: int) -> Array:
-    profile = cosine.resized(cosine.to_values(state[MODES]), n)
-    return np.concatenate([state[:MEAN], cosine.to_coefficients(profile)])
+def padded(layout: Layout, state: Array, n: int) -> Array:
+    profiles = np.array([cosine.resized(row, n) for row in cosine.to_values(layout.rows(state))])
+    return layout.pack(state[SPEED], state[layout.constants], cosine.to_coefficients(profiles))

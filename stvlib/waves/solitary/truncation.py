@@ -14,7 +14,6 @@ from stvlib.progress import progress
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
 from stvlib.waves.branches.wave import refuse_past_terminal
-from stvlib.waves.discrete.layout import MEAN, MODES, SPEED
 from stvlib.waves.solitary.petviashvili import homotopy
 from stvlib.waves.solitary.pulse import (
     FEWEST_NODES,
@@ -22,7 +21,6 @@ from stvlib.waves.solitary.pulse import (
     FamilyEndsError,
     Goal,
     Pulse,
-    PulseProblem,
     on_grid,
     on_period,
     resolved,
@@ -43,10 +41,10 @@ class Error(NamedTuple):
 
 
 def _solved(guess: Pulse, goal: Goal) -> Pulse:
-    problem, state = guess
+    problem, state, _ = guess
     if goal.name == "height":  # the lowest point jumps about until the padded tails are smooth
         state = newton(problem, goal(problem), state)[0]
-    return Pulse(problem, newton(problem, goal(problem), state, polish=True)[0])
+    return guess._replace(state=newton(problem, goal(problem), state, polish=True)[0])
 
 
 def _distance(pulse: Pulse, better: Pulse) -> float:
@@ -55,8 +53,8 @@ def _distance(pulse: Pulse, better: Pulse) -> float:
     n = 2 * max(pulse.problem.n, math.ceil(better.problem.n / copies))
     # Between the nodes too, and at both ends, where the error is largest.
     first, second = (
-        dct(cosine.resized(state[MODES], size + 1), 1)[: n + 1]
-        for state, size in ((pulse.state, n), (better.state, copies * n))
+        dct(cosine.resized(modes, size + 1), 1)[: n + 1]
+        for modes, size in ((pulse.modes, n), (better.modes, copies * n))
     )
     return float(np.abs(first - second).max())
 
@@ -69,24 +67,25 @@ def doubled(pulse: Pulse, goal: Goal) -> tuple[Pulse, float]:
 
 def _round_off(pulse: Pulse, goal: Goal, frame: float) -> float:
     """Rounding the symbol is like changing the speed, which moves a low or flat wave far."""
-    gap = abs(pulse.state[SPEED])
-    tangent = pulse.tangent(goal.gradient(pulse) / abs(goal.value))
-    sensitivity = max(cosine.largest(cosine.to_values(tangent[MODES])), pulse.height)
-    return _ROUNDING * sensitivity * (1 + abs(frame) / gap) + 1e-13 * pulse.height
+    gap, first = abs(pulse.gap), pulse.problem.layout.first
+    tangent = pulse.tangent(goal.gradient(pulse) / (gap if goal.name == "speed" else goal.value))
+    sensitivity = max(cosine.largest(cosine.to_values(tangent[first])), pulse.height)
+    return _ROUNDING * sensitivity * (1 + abs(frame + pulse.edge) / gap) + 1e-13 * pulse.height
 
 
 def _unconverged(pulse: Pulse, goal: Goal) -> float:
     """Twice the step that Newton's method would take next."""
-    (problem, state), condition = pulse, goal(pulse.problem)
+    (problem, state, _), condition = pulse, goal(pulse.problem)
     residual, weights = problem.residual(state), problem.weights(state)
     residual[0] = condition.value(state)
     jacobian = problem.jacobian(state, condition.gradient(state), weights)
-    return 2 * cosine.largest(cosine.to_values(jacobian.solve(residual * weights, 1e-2)[MODES]))
+    step = jacobian.solve(residual * weights, 1e-2)
+    return 2 * cosine.largest(cosine.to_values(step[problem.layout.first]))
 
 
 def _to_tolerance(pulse: Pulse, goal: Goal, tolerance: float) -> Pulse:
     """Towards a highest wave more nodes gain little, so a bounded symbol gets fewer."""
-    finest = _CORE_NODES if pulse.problem.short_wave_speed is None else MAX_NODES
+    finest = _CORE_NODES if pulse.problem.terminal() is None else MAX_NODES
     pulse = resolved(pulse, goal, finest)
     if (
         16 * pulse.problem.n <= MAX_NODES
@@ -129,12 +128,12 @@ def _lengthened(
 
 def _last_modes(pulse: Pulse) -> float:
     """On a grid that resolves the wave, the modes beyond it add up to less than these."""
-    return 2 * float(np.abs(pulse.state[MODES][7 * pulse.problem.n // 8 :]).sum())
+    return 2 * float(np.abs(pulse.modes[7 * pulse.problem.n // 8 :]).sum())
 
 
 def _grid_error(pulse: Pulse, goal: Goal) -> float:
     n = pulse.problem.n
-    if cosine.tail(pulse.state[MODES]) <= WORKING_TAIL:
+    if pulse.tail <= WORKING_TAIL:
         return _last_modes(pulse)
     # At worst the crest is a cusp, whose error falls like n^-1/2 and so is 3.4 changes.
     return 4 * _distance(pulse, on_grid(pulse, goal, 2 * n))
@@ -143,24 +142,25 @@ def _grid_error(pulse: Pulse, goal: Goal) -> float:
 def _shortened(pulse: Pulse, goal: Goal, period: float) -> Pulse:
     """The periodic wave that the pulse turns into as its domain is halved down to `period`."""
     while pulse.problem.wavelength > 1.5 * period:
-        old, state = pulse
+        old = pulse
         try:
             pulse = _solved(on_period(pulse, 0.5), goal)
-            if abs(pulse.height / Pulse(old, state).height - 1) > 0.2:
+            if abs(pulse.height / old.height - 1) > 0.2:
                 raise ConvergenceError
         except ConvergenceError:
 
-            def squeezed(share: float, old: PulseProblem = old) -> PulseProblem:
-                return old.like(old.wavelength / 2**share, old.n)
+            def squeezed(share: float, state: Array, old: Pulse = old) -> Pulse:
+                problem = old.problem
+                return old.moved(problem.like(problem.wavelength / 2**share, problem.n), state)
 
             def solve(share: float, guess: Array) -> Array:
-                return _solved(Pulse(squeezed(share), guess), goal).state
+                return _solved(squeezed(share, guess), goal).state
 
             try:
-                pulse = Pulse(squeezed(1), homotopy(solve, state, "in the period"))
+                pulse = squeezed(1, homotopy(solve, old.state, "in the period"))
             except ConvergenceError:
                 break
-        if not pulse.height > 1e-6 * abs(pulse.state[MEAN]):
+        if not pulse.height > 1e-6 * abs(pulse.modes[0]):
             break
         if pulse.problem.n < FEWEST_NODES:
             pulse = on_grid(pulse, goal, FEWEST_NODES)
@@ -186,5 +186,5 @@ def on_final_domain(
                 f"n = {n} is too few, as it takes {fine.problem.n} nodes on this domain"
             ) from None
         error = error._replace(grid=_MARGIN * _distance(pulse, fine) + error.grid)
-    refuse_past_terminal(*pulse)
+    refuse_past_terminal(pulse.problem, pulse.state)
     return pulse, error

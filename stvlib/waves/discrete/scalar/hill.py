@@ -11,8 +11,6 @@ from stvlib.waves.discrete.layout import MODES, SPEED
 class HillOperator:
     """Acts on exp(i (l + floquet) k x) for l = -modes, ..., modes."""
 
-    symmetric = True
-
     def __init__(self, equation: Equation, wavenumber: float, state: Array, modes: int) -> None:
         self.equation, self.wavenumber, self.speed = equation, wavenumber, state[SPEED]
         self.harmonics = np.arange(-modes, modes + 1)

@@ -22,7 +22,7 @@ from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import DenseJacobian
 from stvlib.numerics.metric import Metric
-from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, is_zero_mean
+from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Const, Mean, is_zero_mean
 from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, SteadyProblem
 from stvlib.waves.discrete.scalar import stokes
@@ -56,6 +56,7 @@ def _slowest_dispersion(equation: Equation, wavenumber: float, symbol: Array) ->
 
 class ScalarProblem(SteadyProblem):
     equation: Equation
+    symmetric = True
 
     def __init__(
         self, equation: Equation, wavelength: float, boundary: Boundary, n: int, family: int = 1
@@ -75,6 +76,10 @@ class ScalarProblem(SteadyProblem):
         self.speed_scale = _slowest_dispersion(equation, self.wavenumber, self.symbol)
         ratio = self.speed_scale / abs(leading_coefficient(equation))
         self.amplitude_scale = float(ratio ** (1 / (equation.degree - 1)))
+
+    @staticmethod
+    def pulse_boundary(model: Equation) -> Boundary:
+        return Mean() if is_singular(model) else Const()
 
     def linear_speeds(self, k: Array) -> Array:
         return self.equation.symbol(k)

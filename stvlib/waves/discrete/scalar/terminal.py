@@ -37,6 +37,11 @@ class Terminal:
         upper, lower = self._gaps(state, top, bottom)
         return (upper, top, top_at) if upper >= lower - 1e-9 else (lower, bottom, bottom_at)
 
+    def at_nodes(self, state: Array) -> Array:
+        excess = self.limit - state[SPEED]
+        gaps = self.slope(cosine.to_values(state[MODES])) + excess
+        return gaps / -(self.slope(state[MEAN]) + excess)
+
     def value(self, state: Array) -> float:
         return self.critical_point(state)[0]
 

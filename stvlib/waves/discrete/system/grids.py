@@ -82,8 +82,6 @@ class BlochMatrices:
     Rows and columns are by (harmonic, field). `fields` holds the wave's cosine coefficients.
     """
 
-    symmetric = False
-
     def __init__(
         self, program: Program, wavenumber: float, fields: Array, speed: float, modes: int
     ) -> None:

@@ -14,7 +14,7 @@ from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import DenseJacobian
 from stvlib.numerics.metric import Metric
-from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Mean, is_zero_mean
+from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Const, Mean, is_zero_mean
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, SteadyProblem
 from stvlib.waves.discrete.system import linear, stokes
@@ -63,9 +63,13 @@ class SystemProblem(SteadyProblem):
         self._evaluated: tuple[Array, Evaluation] | None = None
         self._linearised: tuple[Array, Partials] | None = None
 
+    @staticmethod
+    def pulse_boundary(model: System) -> Boundary:
+        return Mean() if is_singular(model) else Const()
+
     def on_grid(self, n: int) -> Self:
         other = super().on_grid(n)
-        shared = ("_probe", "_means", "_linear_wave", "units", "speed_scale", "short_wave_speed")
+        shared = ("_probe", "_means", "_linear_wave", "units", "_dispersion", "short_wave_speed")
         vars(other).update({name: vars(self)[name] for name in shared if name in vars(self)})
         return other
 
@@ -112,21 +116,28 @@ class SystemProblem(SteadyProblem):
         return None
 
     @functools.cached_property
-    def speed_scale(self) -> float:  # type: ignore[override]
+    def _dispersion(self) -> float:
+        """Between the longest waves on which round-off does not hide it; 0 if there is none."""
         for stride in 2.0 ** np.arange(limits.MAX_NODES.bit_length()):
             speeds = self.linear_speeds(stride * self.wavenumber * np.array([1.0, 1, 2, 3]))
             if np.ptp(speeds) > 1e-12 * abs(speeds[1]):
                 return dispersion_scale(speeds)
-        raise InputError(
-            "The linear waves all have one speed, to round-off. Waves need dispersion: add a "
-            "term such as u_xxx, or change the level."
-        )
+        return 0.0
+
+    @functools.cached_property
+    def speed_scale(self) -> float:  # type: ignore[override]
+        return self._dispersion or abs(self._linear_wave.speed) or 1.0
 
     @functools.cached_property
     def amplitude_scale(self) -> float:  # type: ignore[override]
         return self.amplitude_at(self.speed_scale)
 
     def flat_state(self) -> Array:
+        if not self._dispersion:
+            raise InputError(
+                "The linear waves all have one speed, to round-off, so no branch starts from them. "
+                "Change the level, add a dispersive term, or give compute_wave a guess."
+            )
         return stokes.constant_state(self, self._means)
 
     def small_wave(self, epsilon: float, flat: Array) -> Array:
@@ -278,7 +289,9 @@ class SystemProblem(SteadyProblem):
         return np.abs(cosine.to_values(flux)).max(axis=(1, 2))
 
     def terminal(self, position: float | None = None) -> Terminal | None:
-        factors = degeneracies(self.equation)
-        return (
-            Terminal(factors, self.grid, self.layout, self.evaluate, position) if factors else None
+        if not (factors := degeneracies(self.equation)):
+            return None
+        grid, layout = self.grid, self.layout
+        return Terminal(
+            factors, grid, layout, self.evaluate, lambda: self._linear_wave.speed, position
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.system.program import Evaluation, Pointwise
 from stvlib.numerics import Array
 from stvlib.waves.discrete.layout import SPEED, Layout
@@ -14,12 +15,16 @@ from stvlib.waves.discrete.system.grids import CosineGrid
 
 @dataclass(frozen=True)
 class Terminal:
-    """The factor that is nearest to 0 anywhere, over minus its value at the wave's mean."""
+    """The factor that is nearest to 0 anywhere, over minus its value at the wave's mean.
+
+    One that depends on the speed alone, as for BBM, is set against the flat state's instead.
+    """
 
     factors: Sequence[Pointwise]
     grid: CosineGrid
     layout: Layout
     evaluate: Callable[[Array], Evaluation]
+    linear_speed: Callable[[], float]
     position: float | None = None
 
     def _modes(self, factor: Pointwise, state: Array) -> list[Array]:
@@ -33,18 +38,21 @@ class Terminal:
         pairs = zip(factor.inputs, modes, strict=True)
         return [*(self.grid.point_row(t, given.odd) @ row for given, row in pairs), speed]
 
+    def _on_nodes(self, factor: Pointwise, modes: list[Array], speed: float) -> Array:
+        pairs = zip(factor.inputs, modes, strict=True)
+        values = [self.grid.to_values(row, given.odd) for given, row in pairs]
+        return factor.value([*values, speed]) + np.zeros(self.grid.n)
+
     def _nearest(self, state: Array) -> tuple[float, float, Pointwise, float]:
         """The gap, its place, its factor, and that factor at the mean."""
         grid, speed, found = self.grid, state[SPEED], []
         for factor in self.factors:
             modes, places = self._modes(factor, state), [self.position or 0.0]
-            if not (at_mean := float(factor.value([*(row[0] for row in modes), speed]))):
+            usual = [*(row[0] for row in modes), speed if modes else self.linear_speed()]
+            if not (at_mean := float(factor.value(usual))):
                 continue
-            if self.position is None:
-                values = [
-                    grid.to_values(m, i.odd) for i, m in zip(factor.inputs, modes, strict=True)
-                ]
-                node = int(np.argmin(factor.value([*values, speed]) / at_mean))
+            if self.position is None and modes:
+                node = int(np.argmin(self._on_nodes(factor, modes, speed) / at_mean))
                 # The ends are no nodes, and a crest there is nearer than the nodes beside it.
                 places += [
                     np.pi,
@@ -52,6 +60,8 @@ class Terminal:
                 ]
             for rank, t in enumerate(places):
                 gap = -float(factor.value(self._at(factor, modes, t, speed))) / at_mean
+                if not modes and self.layout.tail(state) <= RESOLVED_TAIL:
+                    gap = -abs(gap)  # a smooth wave of another family, beyond that speed
                 found.append((gap - 1e-9 * rank, (gap, t, factor, at_mean)))
         flat = -1.0, 0.0, self.factors[0], 1.0
         return max(found, key=lambda pair: pair[0], default=(0, flat))[1]
@@ -59,6 +69,10 @@ class Terminal:
     def critical_point(self, state: Array) -> tuple[float, float, float]:
         gap, t, _, _ = self._nearest(state)
         return gap, float(self.grid.point_row(t, False) @ state[self.layout.first]), t
+
+    def at_nodes(self, state: Array) -> Array:
+        _, _, factor, at_mean = self._nearest(state)
+        return self._on_nodes(factor, self._modes(factor, state), state[SPEED]) / -at_mean
 
     def value(self, state: Array) -> float:
         return self._nearest(state)[0]
