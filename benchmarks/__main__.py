@@ -18,6 +18,9 @@ ROWS = {
     "soliton": evolution.soliton,
     "highest": scaling.highest,
     "scaling": scaling.one_wave,
+    "starter": pipeline.starter,
+    "mistakes": pipeline.mistakes,
+    "preloading": pipeline.preloading,
     "paper": pipeline.paper,
     "sweep": pipeline.sweep,
 }
