@@ -6,6 +6,7 @@ from pathlib import Path
 import stvlib
 import stvlib.analysis.interaction
 import stvlib.analysis.stability
+import stvlib.explorer.study
 import stvlib.pipeline.jobs
 import stvlib.pipeline.reports
 from stvlib.pipeline.figures import render
@@ -14,4 +15,5 @@ _waves = stvlib.compute_branch(stvlib.Equation("sqrt(1 + k^2)", "u^2"), 1.0, max
 with tempfile.TemporaryDirectory() as _folder:
     stvlib.save(_waves, Path(_folder, "waves.nc"))
     stvlib.load(Path(_folder, "waves.nc"))
+stvlib.pipeline.reports.markdown_table(stvlib.pipeline.reports.event_rows(_waves))
 render("profiles", [_waves], ["png", "pdf"])

@@ -19,8 +19,8 @@ rule analyse:
         "logs/{case}/{analysis}.log",
     wildcard_constraints:
         analysis=analyses_where(lambda entry: not entry.rules and not entry.of_study),
-    # These are the longest jobs, so they start first.
-    priority: 1
+    # These are the longest jobs, so they start as soon as the branches are there.
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
@@ -45,7 +45,7 @@ rule compare:
         "logs/{study}/{analysis}.log",
     wildcard_constraints:
         analysis=analyses_where(lambda entry: not entry.rules and entry.of_study),
-    priority: 1
+    priority: 2
     conda:
         ENVIRONMENT
     resources:

@@ -4,6 +4,7 @@ rule branch:
         "results/branches/{case}/n{n}.nc",
     log:
         "logs/{case}/branch_n{n}.log",
+    priority: 3
     conda:
         ENVIRONMENT
     resources:

@@ -12,6 +12,7 @@ rule figure:
         "figures/{case}/{figure}.pdf",
     log:
         "logs/{case}/figure_{figure}.log",
+    priority: 1
     conda:
         ENVIRONMENT
     resources:

@@ -21,6 +21,7 @@ rule paper_experiment:
         "logs/paper/{experiment}.log",
     wildcard_constraints:
         experiment="|".join(EXPERIMENTS),
+    priority: 2
     conda:
         ENVIRONMENT
     resources:
