@@ -128,6 +128,11 @@ CATALOGUE = {
         "eta_t + (h*u)_x = 0",
         "v_t + (eta + u*v - u^2/2 - (h*u_x)^2/2)_x = 0",
     ),
+    "euler": Entry(
+        "Euler's equations: steady waves on water, whose depth may be inf",
+        {"model": "euler"},
+        {"depth": 1, "gravity": 1, "tension": 0},
+    ),
 }
 
 

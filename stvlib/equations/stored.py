@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from stvlib.equations.equation import Equation, stored_equation
+from stvlib.equations.euler import Euler
 from stvlib.errors import InputError
 
-MODEL_ATTRIBUTES = ("symbol", "flux", "parameters", "system", "multipliers", "fields")
+MODEL_ATTRIBUTES = ("symbol", "flux", "parameters", "system", "multipliers", "fields", "model")
 
 
 def build(description: Mapping[str, Any]) -> Any:
     """The model with these `parameters`, and the other keys of a catalogue entry's `form`."""
     parameters = description.get("parameters")
+    if description.get("model") == "euler":
+        return Euler(parameters or {})
     if "system" in description:
         from stvlib.equations.system.system import System
 
@@ -22,6 +25,8 @@ def build(description: Mapping[str, Any]) -> Any:
 
 def from_attributes(attributes: Mapping[Any, Any]) -> Any:
     """The model, in the form in which it is solved."""
+    if attributes.get("model") == "euler" and "parameters" in attributes:
+        return Euler(json.loads(attributes["parameters"]))
     if {"system", "multipliers", "parameters"} <= attributes.keys():
         given = {name: json.loads(attributes[name]) for name in ("multipliers", "parameters")}
         return build(given | {"system": attributes["system"].split("\n")})._simplest()

@@ -4,10 +4,12 @@ from typing import Any
 
 from stvlib import limits
 from stvlib.equations.equation import Equation
+from stvlib.equations.euler import Euler
 from stvlib.equations.model import Model, check_model
 from stvlib.equations.system.system import System
 from stvlib.errors import InputError
 from stvlib.waves.discrete.boundary import Boundary
+from stvlib.waves.discrete.euler.problem import EulerProblem
 from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
 from stvlib.waves.discrete.system.problem import SystemProblem
@@ -15,6 +17,7 @@ from stvlib.waves.discrete.system.problem import SystemProblem
 _PROBLEMS: dict[type[Model], Any] = {
     Equation: ScalarProblem,
     System: SystemProblem,
+    Euler: EulerProblem,
 }
 
 

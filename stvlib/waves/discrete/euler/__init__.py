@@ -1,0 +1,1 @@
+"""Steady waves of Euler's equations, in conformal variables."""
