@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from stvlib.numerics import Array
+from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 
 _NARROWED = (3, 10, 30)  # the factors of narrowing to fit; noisy widths need a larger one
@@ -19,11 +19,11 @@ def strip_width(modes: Modes, wavelength: float) -> float:
 
     It is NaN if too few modes lie between the largest ones and the noise.
     """
-    sizes = np.abs(modes[1:])
+    mean, sizes = np.split(fourier.sizes(modes), [1])
     envelope = np.maximum.accumulate(sizes[::-1])[::-1]
     # The top quarter of a grid feels its end, and shows the noise of the steps.
     end = 3 * len(sizes) // 4
-    floor = max(1e-13 * (envelope[0] + abs(modes[0])), 3 * envelope[7 * len(sizes) // 8])
+    floor = max(1e-13 * (envelope[0] + mean[0]), 3 * envelope[7 * len(sizes) // 8])
     end = min(end, int(np.count_nonzero(envelope > floor)))
     start = max(end // 5, int(sizes.argmax()))
     # Several singularities, or a shorter period, leave dips that say nothing of the strip.

@@ -2,24 +2,24 @@
 
 import math
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from stvlib import datasets, limits
-from stvlib.dynamics.collapse import strip_width
-from stvlib.dynamics.galerkin import LEAST_POINTS, Galerkin
+from stvlib import limits
+from stvlib.dynamics.galerkin import Galerkin
 from stvlib.dynamics.initial import Initial, lost_seed, modes_of, read_initial, read_times
 from stvlib.dynamics.methods import METHODS
+from stvlib.dynamics.record import dataset, given, record
 from stvlib.dynamics.run import Run, Settings
+from stvlib.dynamics.truncation import LEAST_POINTS, Truncation
 from stvlib.equations.equation import Equation, check_equation, is_singular
 from stvlib.equations.model import to_attributes
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
-from stvlib.progress import progress
 
 __all__ = ["evolve", "modes_of"]
 
@@ -36,13 +36,6 @@ _ADVICE = {
     "allowed. To follow it further, raise max_work",
 }
 _EPSILON = float(np.finfo(float).eps)
-
-
-class _Snapshot(NamedTuple):
-    time: float
-    modes: Modes
-    invariants: tuple[float, float, float]
-    tail: float
 
 
 def evolve(
@@ -86,8 +79,8 @@ def evolve(
     if not 1e-13 <= (tolerance := limits.real("tolerance", tolerance)) <= 0.01:
         raise InputError(f"tolerance must lie between 1e-13 and 0.01, not {tolerance:g}.")
     initial, wanted = read_initial(u0, wavelength, tolerance), read_times(times)
-    points, most = len(initial.samples), 2 * limits.MAX_NODES
-    limits.check_stored_values(len(wanted), points, "Store fewer times.")
+    points, most = initial.samples.shape[1], 2 * limits.MAX_NODES
+    limits.check_stored_values(len(wanted), initial.samples.size, "Store fewer times.")
     method = limits.choice("method", method, METHODS)
     refinement = limits.whole("refinement", refinement, 1, 16)
     finest = refinement * max(2**15, 4 * points) if max_points is None else max_points
@@ -103,10 +96,10 @@ def evolve(
     )
     _check_mean(equation, initial, tolerance)
     legs = _start(equation, initial, wanted, settings, strict=max_tail is None)
-    snapshots = [_given(equation, initial, legs[0][0])] if 0 in wanted else []
+    snapshots = [given(initial, legs[0][0])] if 0 in wanted else []
     for run, direction, targets in legs:
-        snapshots += _record(run, direction, targets)
-    snapshots = snapshots or [_given(equation, initial, legs[0][0])]
+        snapshots += record(run, direction, targets)
+    snapshots = snapshots or [given(initial, legs[0][0])]
     snapshots.sort(key=lambda snapshot: snapshot.time, reverse=bool(wanted[0] > wanted[-1]))
     runs = [run for run, _, _ in legs]
     attributes = to_attributes(equation) | {
@@ -122,11 +115,11 @@ def evolve(
     }
     for run, direction, _ in legs:
         attributes |= _report(run, direction)
-    return _dataset(snapshots, initial, attributes)
+    return dataset(snapshots, initial, runs[0], attributes)
 
 
 def _check_mean(equation: Equation, initial: Initial, tolerance: float) -> None:
-    mean, slack = initial.modes[0].real, max(min(tolerance, 1e-8), initial.noise)
+    mean, slack = initial.modes[0, 0].real, max(min(tolerance, 1e-8), initial.noise)
     if is_singular(equation) and abs(mean) > slack * fourier.rms(initial.modes):
         raise InputError(
             f"The symbol is infinite at k = 0, so u0 must have zero mean, not {mean:.3g}. "
@@ -138,9 +131,9 @@ def _start(
     equation: Equation, initial: Initial, times: Array, settings: Settings, strict: bool
 ) -> list[tuple[Run, int, Array]]:
     """A run for each direction of time, with its sign and its times. t -> -t is x -> -x."""
-    level, v = initial.modes[0].real, initial.modes.copy()
-    rounding = 2 * _EPSILON * np.abs(initial.samples).max()
-    v[0], v[np.abs(v) < rounding] = 0, 0
+    levels, v = initial.modes[:, 0].real, initial.modes.copy()
+    rounding = 2 * _EPSILON * np.abs(initial.samples).max(axis=1, keepdims=True)
+    v[:, 0], v[np.abs(v) < rounding] = 0, 0
     remainders = fourier.remainders(v)
     if (tail := fourier.tail(v)) > max(settings.max_tail, 1e-5):
         warn(
@@ -150,23 +143,24 @@ def _start(
         )
     needed = np.count_nonzero(remainders > settings.tolerance / 4)
     size = min(settings.max_modes, settings.refinement * max(8, math.ceil(8 / 7 * needed) + 1))
+    first = Galerkin(equation, initial.period, size, levels[0])
     if settings.dt:
-        size = max(size, _free_modes(equation, initial, v, settings.dt, settings.max_modes))
-    if size < len(v) and remainders[size] > settings.max_tail:
+        size = max(size, _free_modes(first, initial, v, settings.dt, settings.max_modes))
+    if size < len(remainders) and remainders[size] > settings.max_tail:
         raise InputError(f"max_points = {2 * size} cannot hold u0. Raise it.")
-    legs = []
+    legs: list[tuple[Run, int, Array]] = []
     for direction in [sign for sign in (-1, 1) if (sign * times > 0).any()] or [1]:
         targets = np.sort(direction * times[direction * times > 0])
-        system = Galerkin(equation, initial.period, size, level)
+        system = first if first.modes >= size and not legs else first.with_modes(size)
         own = replace(settings, duration=float(targets.max(initial=0)))
         if strict:
             # A grid that is already as fine as allowed must have room for what u0 is.
-            start = fourier.tail(fourier.resized(v, system.modes)[: system.modes // own.refinement])
+            start = system.tail(system.state(v), own.refinement)
             own = replace(own, max_tail=min(own.max_tail, max(own.tolerance, 2 * start)))
         run = Run(system, v if direction > 0 else v.conj(), own)
         _check_length(run)
         legs.append((run, direction, targets))
-    floor = max(initial.noise, 1e-12, 100 * rounding / (fourier.rms(v) or 1))
+    floor = max(initial.noise, 1e-12, 100 * rounding.max() / (fourier.rms(v) or 1))
     if seed := lost_seed(v, system.modes, floor):
         warn(
             f"u0 has a part of relative size {seed[1]:.0e} at mode {seed[0]}, which the tolerance "
@@ -178,10 +172,10 @@ def _start(
     return legs
 
 
-def _free_modes(equation: Equation, initial: Initial, v: Modes, dt: float, most: int) -> int:
+def _free_modes(system: Truncation, initial: Initial, v: Modes, dt: float, most: int) -> int:
     """The modes of u0 that a given step can carry, on a grid so small that they cost nothing."""
     with np.errstate(all="ignore"):
-        turn = 2 * np.pi / initial.period * dt * np.ptp(equation.flux_derivative(initial.samples))
+        turn = 2 * np.pi / initial.period * dt * np.ptp(system.slopes(initial.samples))
     held = np.count_nonzero(fourier.remainders(v) > 1e-13)
     return int(min(8 / 7 * held, LEAST_POINTS / 4, most, 1 / turn if turn > 0 else math.inf))
 
@@ -203,37 +197,11 @@ def _check_length(run: Run) -> None:
         )
 
 
-def _given(equation: Equation, initial: Initial, run: Run) -> _Snapshot:
-    whole = Galerkin(equation, initial.period, len(initial.modes))
-    with np.errstate(all="ignore"):
-        invariants = whole.invariants(fourier.resized(initial.modes, whole.modes))
-    tail = fourier.tail(fourier.resized(initial.modes, run.system.modes))
-    return _Snapshot(0.0, initial.modes, invariants, tail)
-
-
-def _record(run: Run, direction: int, times: Array) -> list[_Snapshot]:
-    snapshots: list[_Snapshot] = []
-    with progress("Evolving", total=run.settings.duration) as report:
-        for target in times:
-            earlier = run.time
-            while run.time < target and not run.stop_reason:
-                run.advance_block(target)
-                report(run.time)
-            if run.time > earlier:
-                modes = run.solution() if direction > 0 else run.solution().conj()
-                invariants = run.system.invariants(run.v)
-                snapshots.append(
-                    _Snapshot(direction * run.time, modes, invariants, fourier.tail(run.v))
-                )
-    return snapshots
-
-
 def _report(run: Run, direction: int) -> dict[str, Any]:
     """Warn of an early stop or a large error, and give the attributes that record a stop."""
     settings, reason, collapse = run.settings, run.stop_reason, run.collapse()
     if not reason:
-        drift = abs(fourier.rms(run.v) / run.size - 1) if run.size else 0.0
-        if (error := max(drift, run.error)) > max(100 * settings.tolerance, 1e-4):
+        if (error := max(run.drift(run.v), run.error)) > max(100 * settings.tolerance, 1e-4):
             fix = "Shorten dt, or leave it out" if settings.dt else "Lower the tolerance"
             warn(f"The steps' error is about {error:.0e}. {fix}.", ResolutionWarning)
         return {}
@@ -253,32 +221,3 @@ def _report(run: Run, direction: int) -> dict[str, Any]:
         EarlyStopWarning,
     )
     return attributes
-
-
-def _dataset(
-    snapshots: list[_Snapshot], initial: Initial, attributes: dict[str, Any]
-) -> xr.Dataset:
-    level, points = 10 * attributes["tolerance"], len(initial.samples)
-    needed = max(np.count_nonzero(fourier.remainders(s.modes) > level) for s in snapshots)
-    while points // 2 + 1 < needed and 2 * points * len(snapshots) <= limits.MAX_STORED_VALUES:
-        points *= 2
-    times = np.array([s.time for s in snapshots], dtype=float)
-    mass, momentum, energy = np.array([s.invariants for s in snapshots]).T
-    u = np.array([fourier.to_samples(s.modes, points) for s in snapshots])
-    u[times == 0, :: points // len(initial.samples)] = initial.samples
-    tails = [s.tail for s in snapshots]
-    widths = [strip_width(s.modes, initial.period) for s in snapshots]
-    x = initial.origin + np.arange(points) * (initial.period / points)
-    return datasets.build(
-        "evolution",
-        {
-            "u": (("time", "x"), u, "solution, in the frame of the equation"),
-            "mass": ("time", mass, "integral of u"),
-            "momentum": ("time", momentum, "integral of u^2/2"),
-            "energy": ("time", energy, "integral of F(u) + u Lu/2"),
-            "tail": ("time", tails, "share of the top eighth of the working grid's modes"),
-            "strip_width": ("time", widths, "distance of the nearest singularity from real x"),
-        },
-        {"time": ("time", times, "time"), "x": ("x", x, "position")},
-        attributes,
-    )

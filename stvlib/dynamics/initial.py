@@ -17,7 +17,7 @@ _WIDEST_GAP = 1 / 8  # of the period: samples that leave more do not cover it
 
 
 class Initial(NamedTuple):
-    samples: Array  # at origin + j * period / len(samples)
+    samples: Array  # by field, at origin + j * period / points
     modes: Modes
     period: float
     origin: float = 0.0
@@ -40,8 +40,9 @@ def read_initial(u0: Any, wavelength: float | None, tolerance: float) -> Initial
     if isinstance(u0, xr.Dataset):
         wave = datasets.require_wave(u0)
         modes, period = modes_of(wave), _own_period(wave, "wave", wavelength)
+        samples = fourier.to_samples(modes, 2 * len(modes))
         # A wave holds no seeds: whatever the tolerance cannot see is its tail.
-        return Initial(fourier.to_samples(modes, 2 * len(modes)), modes, period, noise=tolerance)
+        return Initial(samples[None], modes[None], period, noise=tolerance)
     if getattr(u0, "name", None) == "profile":
         raise InputError("A profile covers half a period. Pass the wave itself as u0.")
     if isinstance(u0, xr.DataArray) and u0.ndim == 2 and "time" in u0.dims:
@@ -57,7 +58,7 @@ def read_initial(u0: Any, wavelength: float | None, tolerance: float) -> Initial
     if (x := _positions(u0)) is not None:
         return _read_placed(x, samples, wavelength, tolerance, noise)
     period = limits.positive("wavelength", wavelength)
-    return Initial(samples, fourier.from_samples(samples), period, noise=noise)
+    return Initial(samples[None], fourier.from_samples(samples)[None], period, noise=noise)
 
 
 def _own_period(data: xr.Dataset, what: str, wavelength: float | None) -> float:
@@ -126,7 +127,7 @@ def _read_placed(
                 f"{error:.0e}. Use more samples, or even ones.",
                 ResolutionWarning,
             )
-    return Initial(samples, fourier.from_samples(samples), period, float(x[0]), noise)
+    return Initial(samples[None], fourier.from_samples(samples)[None], period, float(x[0]), noise)
 
 
 def _resample(x: Array, samples: Array) -> tuple[Array, float]:
@@ -162,7 +163,7 @@ def lost_seed(modes: Modes, kept: int, floor: float) -> tuple[int, float] | None
 
     A tail decays at least like 1/k. A ripple or a floor of noise rises above that.
     """
-    sizes = np.abs(modes)
+    sizes = fourier.sizes(modes)
     sizes[0] = 0
     if kept >= len(sizes) or not (size := fourier.rms(modes)):
         return None

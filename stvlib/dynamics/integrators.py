@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from stvlib.dynamics.galerkin import Map
+from stvlib.dynamics.truncation import Map
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 

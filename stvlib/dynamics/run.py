@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from stvlib.dynamics.collapse import Collapse, Watch
-from stvlib.dynamics.galerkin import Galerkin, Motion
 from stvlib.dynamics.methods import Method
 from stvlib.dynamics.stepping import ROUND_OFF, Block, Goal, State, Stepper
+from stvlib.dynamics.truncation import Motion, Truncation
 from stvlib.numerics import fourier
 from stvlib.numerics.fourier import Modes
 
@@ -39,17 +39,17 @@ class Settings:
 
 
 class Run:
-    """`v` is the solution, less its mean, at `time` in a frame that has moved by `offset`."""
+    """`v` is the system's state at `time` in a frame that has moved by `offset`."""
 
-    def __init__(self, system: Galerkin, v: Modes, settings: Settings) -> None:
-        self.system, self.v, self.settings = system, fourier.resized(v, system.modes), settings
+    def __init__(self, system: Truncation, fields: Modes, settings: Settings) -> None:
+        self.system, self.v, self.settings = system, system.state(fields), settings
         self.time = self.offset = 0.0
         self.steps, self.stop_reason = 0, ""
         self.work_limit: float | None = None  # the one that stopped the run
         self.error = 0.0  # the steps' estimated errors, summed, relative to the solution
         self.size = fourier.rms(self.v)
-        noise = ROUND_OFF * (1 + 0.1 * abs(system.level) / (self.size or 1))
-        goal = Goal(settings.duration, settings.tolerance, self.size, noise)
+        noise = ROUND_OFF * (1 + 0.1 * np.abs(system.levels).max() / (self.size or 1))
+        goal = Goal(settings.duration, settings.tolerance, noise)
         self._method = settings.method(goal, settings.dt)
         self._watch = Watch()
         self._earlier_work = 0  # on coarser grids
@@ -58,8 +58,9 @@ class Run:
         with np.errstate(all="ignore"):
             self.pattern = system.pattern(self.v)
             self._motion = Motion(system, self.pattern)
+            self._amplitude = system.amplitude(self.v)
         self._first = self.pattern
-        self._watch.note(0.0, self.pattern.wavenumber, self.v, system.wavelength)
+        self._note()
 
     @property
     def work(self) -> int:
@@ -75,10 +76,17 @@ class Run:
         return self._watch.collapse(self.time, self.settings.tolerance)
 
     def solution(self) -> Modes:
+        """By (field, mode), in the frame of the equation."""
         offset = (self.offset + self.system.drift * self.time) / self.system.wavelength
-        modes = fourier.shifted(self.v, 2 * np.pi * math.remainder(offset, 1))
-        modes[0] = self.system.level
+        modes = fourier.shifted(self.system.fields(self.v), 2 * np.pi * math.remainder(offset, 1))
+        modes[:, 0] += self.system.levels
         return modes
+
+    def drift(self, v: Modes) -> float:
+        """The relative change of the conserved amplitude, or 0 if there is none."""
+        if not self._amplitude or (amplitude := self.system.amplitude(v)) is None:
+            return 0.0
+        return abs(amplitude / self._amplitude - 1)
 
     def advance_block(self, target: float) -> None:
         """Try one block of steps towards `target`. A block that fails is thrown away."""
@@ -92,7 +100,8 @@ class Run:
         # A steady wave has no error to limit the step, but its instability must be seen.
         # So must a steepening, whose short waves are too small for the error to show them.
         longest = 1 / max(self.pattern.rate / TURN, 100 * self._watch.growth, 1e-300)
-        state = State(self.time, self.v, self._follow_pattern(), self.pattern.rate, longest)
+        motion = self._follow_pattern()
+        state = State(self.time, self.v, self.size, motion, self.pattern.rate, longest)
         stepper = self._method.choose(state)
         count = max(1, math.ceil((target - self.time) / stepper.longest - 1e-9))
         count += -count % stepper.multiple
@@ -106,20 +115,24 @@ class Run:
             self.v, self.steps, self.error = block.v, self.steps + taken, self.error + block.error
             self.offset += state.motion.pattern.speed * taken * h
             self.time = target if taken == count else self.time + taken * h
-            before = self.pattern.wavenumber
+            before = self.pattern.steepness
             with np.errstate(all="ignore"):
                 self.pattern = self.system.pattern(self.v)
             # The grid and the record of the strip keep up with a steepening of 2% a block.
-            steepening = max(1e-9, self.pattern.wavenumber / before - 1)
+            steepening = max(1e-9, self.pattern.steepness / before - 1)
             self._block = 2 * math.ceil(taken * 0.01 / steepening)
-            self._watch.note(self.time, self.pattern.wavenumber, self.v, self.system.wavelength)
+            self._note()
             if self._tail(self.v) > 0.7 * self.settings.tolerance:
                 self._grow()
         if not self.stop_reason and self.time < self.settings.duration:
             self.stop_reason = self._overspent(stepper, self.work - work)
 
     def _tail(self, v: Modes) -> float:
-        return fourier.tail(v[: len(v) // self.settings.refinement])
+        return self.system.tail(v, self.settings.refinement)
+
+    def _note(self) -> None:
+        fields = self.system.fields(self.v)
+        self._watch.note(self.time, self.pattern.steepness, fields, self.system.wavelength)
 
     def _is_sound(self, block: Block) -> bool:
         settings, tail = self.settings, self._tail(block.v)
@@ -127,7 +140,7 @@ class Run:
             return False
         if tail > settings.max_tail:
             self.stop_reason = "lost_resolution"
-        elif abs(fourier.rms(block.v) - self.size) > MAX_DRIFT * self.size:
+        elif self.drift(block.v) > MAX_DRIFT:
             self.stop_reason = "invariant_drift"
         elif self.error + block.error > MAX_ERROR:
             self.stop_reason = "step_too_long"
@@ -166,8 +179,8 @@ class Run:
         if old.modes >= self.settings.max_modes:
             return False
         modes = min(self.settings.max_modes, math.ceil(1.1 * old.modes) + 2)
-        self.system = Galerkin(old.equation, old.wavelength, modes, old.level)
+        self.system = old.with_modes(modes)
         self._earlier_work += old.work
-        self.v = fourier.resized(self.v, self.system.modes)
+        self.v = self.system.state(old.fields(self.v))
         self._motion = Motion(self.system, self.pattern)
         return True

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlib.dynamics.galerkin import Map, Motion
 from stvlib.dynamics.integrators import (
     FAST,
     ExponentialAdams,
@@ -13,6 +12,7 @@ from stvlib.dynamics.integrators import (
     Scheme,
     frutos_sanz_serna,
 )
+from stvlib.dynamics.truncation import Map, Motion
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
 
@@ -23,13 +23,13 @@ ROUGH = 0.7  # smooth histories stay under 0.4, and growing parasitic waves exce
 class Goal(NamedTuple):
     duration: float
     tolerance: float
-    size: float  # the rms of u - mean u, which is conserved
-    noise: float  # what rounding adds in a step, relative to `size`
+    noise: float  # what rounding adds in a step, relative to the solution
 
 
 class State(NamedTuple):
     time: float
     v: Modes
+    size: float  # the rms of v, which errors are relative to
     motion: Motion
     rate: float  # of the nonlinear term
     longest: float  # that an adaptive step may be
@@ -106,7 +106,7 @@ class Local(Stepper):
         share = goal.tolerance * h / goal.duration if self.adaptive else math.inf
 
         def allowed() -> float:
-            return max(share / self._weight, goal.noise) * goal.size
+            return max(share / self._weight, goal.noise) * state.size
 
         for _ in range(steps):
             v, error = self._integrator(v)
@@ -121,7 +121,7 @@ class Local(Stepper):
             return None
         if self.adaptive:
             self._lengthen(h, min(2.0, 0.9 * (allowed() / worst) ** 0.25) if worst else 2.0)
-        return Block(v, self._weight * sum(errors) / goal.size)
+        return Block(v, self._weight * sum(errors) / state.size)
 
 
 class Midpoint(Local):
@@ -157,7 +157,8 @@ class Shadowed(Stepper):
 
     Their gap measures the error that has built up since they were last set equal. Errors that
     cancel from step to step do not count, nor do oscillations smaller than the allowance.
-    While the step stays as it is, the shadow rests every other block.
+    While the step stays as it is, the shadow rests every other block, if a conserved amplitude
+    can stand guard.
     """
 
     evaluations = 5
@@ -185,23 +186,30 @@ class Shadowed(Stepper):
             self._blocks = 0
 
     def _take(self, state: State, h: float, steps: int) -> Block | None:
-        goal, v, gap = self.goal, state.v, fourier.resized(self._gap, len(state.v))
+        goal, v, gap = self.goal, state.v, fourier.resized(self._gap, state.v.shape[-1])
         self._blocks += 1
-        if self._blocks > 2 and self._blocks % 2:
+        amplitude = state.motion.amplitude
+        before = amplitude(v)
+
+        def change(v: Modes) -> float:
+            after = None if before is None else amplitude(v)
+            return 0.0 if before is None or after is None else after - before
+
+        if self._blocks > 2 and self._blocks % 2 and before is not None:
             self._gap = gap * np.exp(1j * steps * h * state.motion.frequencies)
             v = _repeat(self._fine, v, steps)
-            if abs(fourier.rms(v) - fourier.rms(state.v)) <= (self._error + goal.noise) * goal.size:
+            if abs(change(v)) <= (self._error + goal.noise) * state.size:
                 return Block(v, 0.0)
             v = state.v
-        age, before, shadow = self._age + steps * h, fourier.rms(v), v + gap
+        age, shadow = self._age + steps * h, v + gap
         # The errors of successive shadows add in squares.
         allowed = max(goal.tolerance * math.sqrt(age / goal.duration) / 2, goal.noise * age / h)
         for _ in range(steps // 2):
             v, shadow = self._fine(self._fine(v)), self._coarse(shadow)
             # Rough data lower the order to about 1.5, and the gap to twice the error.
-            error = fourier.rms(shadow - v) / goal.size / 2
+            error = fourier.rms(shadow - v) / state.size / 2
             # A change of momentum is one of speed, whose effect grows until the end.
-            drift = self._drift + (fourier.rms(v) - before) / goal.size
+            drift = self._drift + change(v) / state.size
             lasting = abs(drift) * state.rate * (goal.duration - state.time) / 10
             if not (excess := max(error, lasting) / allowed) <= 1:
                 self._renew()
@@ -233,7 +241,7 @@ class Sampled(Stepper):
         v = _repeat(self._step, state.v, steps)
         if self._blocks % 4 == 0:
             gap = fourier.rms(v - _repeat(self._half, state.v, 2 * steps))
-            self._error_rate = gap / self.goal.size / (steps * h)
+            self._error_rate = gap / state.size / (steps * h)
         self._blocks += 1
         return Block(v, self._error_rate * steps * h) if math.isfinite(self._error_rate) else None
 
@@ -269,11 +277,12 @@ def unfollowed(state: State, goal: Goal) -> Unfollowed:
     v, frequencies, nonlinear = state.v, state.motion.frequencies, state.motion.nonlinear
     forcing = nonlinear(v)
     velocity = 1j * frequencies * v + forcing
-    instant = 1e-7 * goal.size / (fourier.rms(velocity) or 1.0)
+    instant = 1e-7 * state.size / (fourier.rms(velocity) or 1.0)
     acceleration = (
         1j * frequencies * velocity + (nonlinear(v + instant * velocity) - forcing) / instant
     )
+    frequencies, acceleration = frequencies.ravel(), acceleration.ravel()
     order = np.argsort(-np.abs(frequencies))
     fast = np.abs(frequencies[order]).clip(min=1 / goal.duration)
-    free = np.sqrt(2 * np.cumsum((np.abs(acceleration[order]) / fast**2) ** 2)) / goal.size
+    free = np.sqrt(2 * np.cumsum((np.abs(acceleration[order]) / fast**2) ** 2)) / state.size
     return Unfollowed(FAST / fast, free * min(1.0, state.rate * goal.duration))

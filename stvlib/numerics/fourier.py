@@ -2,8 +2,10 @@
 
 u(t) = v_0 + 2 Re sum_{l >= 1} v_l exp(i l t). There is no Nyquist mode: on samples it is
 split evenly between +N/2 and -N/2, which makes it a cosine with a proper derivative.
+The modes are the last axis. Several fields are rows, which count together in every size.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -17,42 +19,49 @@ Modes = NDArray[Any]  # complex
 
 def from_samples(samples: Array) -> Modes:
     modes = scipy.fft.rfft(samples, norm="forward")
-    if len(samples) % 2 == 0:
-        modes[-1] /= 2
+    if np.shape(samples)[-1] % 2 == 0:
+        modes[..., -1] /= 2
     return modes
 
 
 def to_samples(modes: Modes, points: int) -> Array:
     """Exact values at t_j = 2 pi j/points, even where that grid is too coarse for the modes."""
-    factor = -(-2 * len(modes) // points)
-    return scipy.fft.irfft(modes, factor * points, norm="forward")[::factor]
+    factor = -(-2 * modes.shape[-1] // points)
+    return scipy.fft.irfft(modes, factor * points, norm="forward")[..., ::factor]
 
 
 def resized(modes: Modes, size: int) -> Modes:
-    result = np.zeros(size, dtype=complex)
-    result[: len(modes)] = modes[:size]
+    result = np.zeros((*modes.shape[:-1], size), dtype=complex)
+    result[..., : modes.shape[-1]] = modes[..., :size]
     return result
 
 
 def shifted(modes: Modes, angle: float) -> Modes:
     """u(t - angle)."""
-    return modes * np.exp(-1j * angle * np.arange(len(modes)))
+    return modes * np.exp(-1j * angle * np.arange(modes.shape[-1]))
 
 
 def rms(modes: Modes) -> float:
     """The root mean square of u - mean u."""
-    return float(np.sqrt(2 * np.vdot(modes[1:], modes[1:]).real))
+    waves = modes[..., 1:]
+    return math.sqrt(2 * np.vdot(waves, waves).real)
+
+
+def sizes(modes: Modes) -> Array:
+    """Of each mode, summed over the fields."""
+    return np.abs(modes) if modes.ndim == 1 else np.abs(modes).sum(axis=0)
 
 
 def remainders(modes: Modes) -> Array:
     """For each l, a bound on what the modes from l on add to u, relative to that from 1 on."""
-    sums = np.cumsum(np.abs(modes[::-1]))[::-1]
-    return sums / (sums[1] + 1e-3 * abs(modes[0]) + 1e-300)
+    each = sizes(modes)
+    sums = np.cumsum(each[::-1])[::-1]
+    return sums / (sums[1] + 1e-3 * each[0] + 1e-300)
 
 
 def tail(modes: Modes) -> float:
     """The remainder of the top eighth of the modes."""
-    return float(remainders(modes)[7 * len(modes) // 8])
+    return float(remainders(modes)[7 * modes.shape[-1] // 8])
 
 
 def peak_near(modes: Modes, t: float) -> tuple[float, float]:
