@@ -18,6 +18,7 @@ from stvlib.equations.catalogue import CATALOGUE
 from stvlib.pipeline import jobs, layout, reports
 from stvlib.pipeline.figures import render
 from stvlib.studies import models
+from stvlib.studies.analyses import ANALYSES
 from stvlib.studies.config import load_config
 from stvlib.studies.schema import study_schema
 
@@ -140,6 +141,8 @@ def test_a_change_merges_into_a_model_of_its_own_form(read, equation, change, sa
         ("hur_pandey", "level: {etta: 1}", "Did you mean 'eta'"),
         ("hur_pandey", "family: 3", "family"),
         ("kdv", "family: 0", "family"),
+        ("hur_pandey", "solitary: {speed: 0.5}", "s.solitary: Speed 0.5 resonates"),
+        ("burgers_hilbert", "boundary: mean, solitary: {height: 1}", "no smooth solitary wave"),
         ("bbm", "highest_wave: true", "no highest wave"),
         ("whitham", "parameters: {depth: inf}", "depth must be a finite"),
         ("[kdv, witham]", "", "equation.2: Unknown equation 'witham'"),
@@ -186,6 +189,14 @@ def test_figures_show_each_field(two_way):
     assert len(stvlib.plot_wave(wave, field="u").lines) == 1
     for axes in (stvlib.plot(two_way, "profiles").axes, stvlib.plot([two_way], "sweep").axes[1:]):
         assert [ax.lines[0].get_ydata().max() for ax in axes] == pytest.approx(crests, rel=2e-3)
+
+
+def test_a_solitary_wave_follows_the_family_and_is_drawn_by_field(read):
+    (case,) = read("serre_green_naghdi", "family: -1, solitary: {height: 0.21}").cases
+    wave = ANALYSES["solitary"].run(jobs.problem_of(case.equation, case.branch), {"height": 0.21})
+    assert wave.speed == pytest.approx(-1.1, abs=1e-10)
+    eta, u = (line.get_ydata() for line in stvlib.plot(wave).axes[0].lines)
+    assert u == pytest.approx(-1.1 * eta / (1 + eta), abs=1e-10)
 
 
 def test_decay_is_fitted_for_each_field(two_way):

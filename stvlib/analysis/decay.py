@@ -103,6 +103,15 @@ def _envelope(modes: Any, coefficients: Array) -> Array:
     return np.exp(np.cumsum(np.append(y[0], slopes * np.diff(x))))[: len(modes)]
 
 
+def _require_even_nodes(waves: xr.Dataset) -> xr.Dataset:
+    if "position" in waves:
+        raise InputError(
+            "Euler's waves are held at conformal nodes, and the decay of that series is not the "
+            "wave's in x. Take a wave of another model."
+        )
+    return waves
+
+
 def _coefficients(wave: xr.Dataset, field: str | None) -> Array:
     return cosine.to_coefficients(datasets.field_profiles(wave)[datasets.field_index(wave, field)])
 
@@ -139,7 +148,7 @@ def fit_decay(
         and `verdict`: "exponential", "polynomial", or "undecided" if the AICs differ by under 2.
     """
     wave, scale = datasets.require_wave(wave), limits.choice("scale", scale, ("log", "linear"))
-    every = 2 * _coefficients(wave, field)
+    every = 2 * _coefficients(_require_even_nodes(wave), field)
     resolved = bool(wave.get("resolved", cosine.tail(every) <= datasets.RESOLVED_TAIL))
     if resolved and window is None:
         every = 2 * _down_to_noise(wave, field)
@@ -193,7 +202,7 @@ def branch_decay(branch: xr.Dataset) -> xr.Dataset:
 
     Those of a system are also by `field`.
     """
-    fields = datasets.field_names(datasets.require_branch(branch))
+    fields = datasets.field_names(_require_even_nodes(datasets.require_branch(branch)))
     fits = [_field_decay(branch, field) for field in fields]
     decay = fits[0]
     if len(fits) > 1:

@@ -21,6 +21,9 @@ _LABELS = {
     "l2_norm": style.NORM,
     "mean": "Mean",
     "integration_constant": "$B$",
+    "energy": "Energy",
+    "impulse": "Impulse",
+    "mass_transport_speed": "Mass-transport speed",
 }
 
 
@@ -46,11 +49,12 @@ def plot_branch(
 ) -> Axes:
     """Draw a branch with its events, dotted where under-resolved, and return the axes.
 
-    `x` and `y` are "speed", "height", "l2_norm", "mean" or "integration_constant".
+    `x` and `y` are "speed", "height", "l2_norm", "mean" or "integration_constant"; for Euler's
+    waves, also "energy", "impulse" or "mass_transport_speed".
     Other keywords go to matplotlib's `plot`.
     """
     datasets.require_branch(branch)
-    x, y = (limits.choice("variable", name, _LABELS) for name in (x, y))
+    x, y = (limits.choice("variable", name, _LABELS.keys() & branch.keys()) for name in (x, y))
     ax = ax or _new_axes()
     _curve(ax, branch, x, y, **line)
     style.mark_events(ax, branch, x, y)
@@ -91,7 +95,8 @@ def diagram(branch: xr.Dataset) -> Figure:
         branch.speed.values
     )
     figure, axes = style.panels(2, 1 + int(crowded), height=2.9)
-    for i, (ax, y) in enumerate(zip(axes, ["height", "l2_norm"] * 2, strict=False)):
+    size = "energy" if "energy" in branch else "l2_norm"
+    for i, (ax, y) in enumerate(zip(axes, ["height", size] * 2, strict=False)):
         _curve(ax, branch, y=y)
         style.mark_events(ax, branch, "speed", y)
         if i > 1:

@@ -38,6 +38,10 @@ EVENTS = {
     "branch_point": ("Branch point", "*", RED),
     "modulational": ("Modulational threshold", "^", SKY),
     "stability_change": ("Change of stability", "X", BLUE),
+    "max_energy": ("Largest energy", "o", ORANGE),
+    "min_energy": ("Least energy", "v", PINK),
+    "near_limit": ("Near the limiting wave", "s", RED),
+    "self_contact": ("Touches itself", "s", RED),
     "terminal": ("Terminal point", "s", RED),
 }
 

@@ -5,6 +5,7 @@ from typing import Any
 from stvlib.errors import InputError
 from stvlib.studies import models
 from stvlib.studies.analyses import ANALYSES
+from stvlib.studies.entry import Settings
 from stvlib.studies.readers import under
 from stvlib.studies.study import Study
 
@@ -21,13 +22,23 @@ def check_study(study: Study) -> None:
                 _check_linear_waves(model, case.branch, n, len(study.cases))
             for key in [*study.analyses, *case.branch.keys() & {"locate"}]:
                 with under(key):
-                    if key == "locate" or ANALYSES[key].dynamic:
-                        check_dynamic(model)
-                    if key in ANALYSES and (check := ANALYSES[key].check):
-                        check(model, case.branch, study.analyses[key])
+                    _check_analysis(key, model, case.branch, study.analyses.get(key, {}))
+            if max(case.branch["branch_points"], default=1) > 1 and models.is_steady_only(model):
+                with under("branch_points"):
+                    raise InputError(f"{model!r} takes only 1, the same wavelength. Give that.")
 
 
-def _check_linear_waves(model: Any, branch: dict[str, Any], n: int, cases: int) -> None:
+def _check_analysis(key: str, model: Any, branch: Settings, settings: Settings) -> None:
+    if (key == "locate" or ANALYSES[key].dynamic) and models.is_steady_only(model):
+        raise InputError(
+            f"It needs the model's evolution in time, and {model!r} has steady waves only. "
+            "Remove it, or ask for it in a study of the other models."
+        )
+    if key in ANALYSES and (check := ANALYSES[key].check):
+        check(model, branch, settings)
+
+
+def _check_linear_waves(model: Any, branch: Settings, n: int, cases: int) -> None:
     import numpy as np
 
     from stvlib.equations.equation import dispersion_scale
@@ -38,14 +49,3 @@ def _check_linear_waves(model: Any, branch: dict[str, Any], n: int, cases: int) 
     modes = np.arange(1, n if cost <= _MOST_MODES else min(n, _SAMPLED_MODES))
     speeds = problem.linear_speeds(problem.wavenumber * np.append(modes, n - 1))
     dispersion_scale(np.append(problem.speeds[0], speeds))
-
-
-def check_dynamic(model: Any) -> None:
-    from stvlib.equations.equation import Equation
-    from stvlib.equations.system.system import System
-
-    if not isinstance(model, Equation | System):
-        raise InputError(
-            f"It needs the model's evolution in time, and {model!r} has steady waves only. "
-            "Remove it, or ask for it in a study of the other models."
-        )

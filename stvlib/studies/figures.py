@@ -17,7 +17,7 @@ _BY_KIND = {
     "branch": {
         "diagram": Figure(
             late("plots.branches.diagram"),
-            "Height and L² norm against speed, with the located events. "
+            "Height and L² norm (or energy) against speed, with the located events. "
             "The branch is dotted where its grid does not resolve it.",
         ),
         "profiles": Figure(

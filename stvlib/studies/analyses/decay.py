@@ -1,12 +1,26 @@
 """How fast the cosine coefficients decay."""
 
-from stvlib.studies.entry import Analysis, Figure, late
+from typing import Any
+
+from stvlib.errors import InputError
+from stvlib.studies.entry import Analysis, Figure, Settings, late
+from stvlib.studies.models import is_steady_only
 from stvlib.studies.settings import SOURCE, option
+
+
+def _check(model: Any, branch: Settings, settings: Settings) -> None:
+    if is_steady_only(model):
+        raise InputError(
+            "Euler's waves are held at conformal nodes, whose series in x is not stored. "
+            "Remove decay."
+        )
+
 
 ANALYSIS = Analysis(
     settings=option("Exponential or polynomial decay of the coefficients.", resolution=SOURCE),
     compute=late("analysis.decay.branch_decay"),
     kind="branch_decay",
+    check=_check,
     figures={
         "decay": Figure(
             late("plots.special.decay"),

@@ -17,19 +17,24 @@ def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
     from stvlib.waves.highest.wave import highest_wave
 
     model, boundary = from_attributes(branch.attrs), boundary_from_attributes(branch.attrs)
-    return highest_wave(model, branch.attrs["wavelength"], boundary=boundary, n=n)
+    wavelength, family = branch.attrs["wavelength"], branch.attrs.get("family", 1)
+    return highest_wave(model, wavelength, n, boundary, family=family)
 
 
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
     if probe(model, branch).terminal() is None:
         raise InputError(
-            "The model has no highest wave of this kind: none at which its equations degenerate, "
-            "as those with a bounded symbol do. Remove highest_wave."
+            getattr(model, "refusal", None)
+            or "The model has no highest wave: its highest-order part cannot degenerate, as when "
+            "its symbol grows. Remove highest_wave."
         )
 
 
 ANALYSIS = Analysis(
-    settings=option("The wave with f'(crest) = c.", n=(NODES.about("Nodes."), 2**16)),
+    settings=option(
+        "The wave at whose crest the equations degenerate, as f'(crest) = c.",
+        n=(NODES.about("Nodes."), 2**16),
+    ),
     compute=_compute,
     kind=lambda result: "speed_by_level" in result,
     figures={

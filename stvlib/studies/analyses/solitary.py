@@ -1,8 +1,9 @@
 """A solitary wave of the study's model."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from stvlib.studies.entry import Analysis, Figure, late
+from stvlib.studies.entry import Analysis, Figure, Settings, late
 from stvlib.studies.readers import number, one_of, positive
 from stvlib.studies.settings import option
 
@@ -15,7 +16,23 @@ def _compute(branch: "xr.Dataset", **settings: Any) -> "xr.Dataset":
     from stvlib.waves.solitary.wave import solitary_wave
 
     given = {key: value for key, value in settings.items() if value is not None}
-    return solitary_wave(from_attributes(branch.attrs), **given)
+    return solitary_wave(from_attributes(branch.attrs), family=_family(branch.attrs), **given)
+
+
+def _family(branch: Mapping[Any, Any]) -> int | None:
+    """The default leaves the choice to the speed."""
+    return None if branch.get("family", 1) == 1 else int(branch["family"])
+
+
+def _check(model: Any, branch: Settings, settings: Settings) -> None:
+    """Setting up the search refuses a speed that linear waves have, and a model without pulses."""
+    from stvlib.equations.equation import Equation
+    from stvlib.waves.solitary.pulse import Goal
+    from stvlib.waves.solitary.search import ScalarSearch, Search
+
+    name = "height" if settings["speed"] is None else "speed"
+    search = ScalarSearch if isinstance(model, Equation) else Search
+    search(model, Goal(name, settings[name]), None, _family(branch))
 
 
 ANALYSIS = Analysis(
@@ -29,6 +46,7 @@ ANALYSIS = Analysis(
     ),
     compute=_compute,
     kind=lambda result: "truncation_error" in result and "profile" in result,
+    check=_check,
     figures={
         "solitary": Figure(
             late("plots.special.solitary"),
