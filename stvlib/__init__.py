@@ -19,6 +19,7 @@ from stvlib.errors import (
 
 if TYPE_CHECKING:
     from stvlib.analysis.decay import fit_decay
+    from stvlib.analysis.modulation import modulation
     from stvlib.analysis.spectra import spectrum
     from stvlib.dynamics.evolve import evolve
     from stvlib.equations.catalogue import equation
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 # Imported on first use, so that a job or a command pays only for the libraries it needs.
 _HOMES = {
     "analysis.decay": ["fit_decay"],
+    "analysis.modulation": ["modulation"],
     "analysis.spectra": ["spectrum"],
     "dynamics.evolve": ["evolve"],
     "equations.catalogue": ["equation"],
@@ -83,6 +85,7 @@ __all__ = [
     "fit_decay",
     "highest_wave",
     "load",
+    "modulation",
     "plot",
     "plot_branch",
     "plot_wave",

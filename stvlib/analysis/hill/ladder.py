@@ -13,17 +13,18 @@ from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.pencil import Pencil, reduced
 from stvlib.analysis.hill.verdict import check
 from stvlib.datasets import RESOLVED_TAIL
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import ConvergenceError
-from stvlib.numerics import Array, cosine
+from stvlib.numerics import Array
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.wave import refuse_past_terminal
 from stvlib.waves.datasets.states import restore
 from stvlib.waves.discrete.boundary import BOUNDARIES
 from stvlib.waves.discrete.conditions import Height, at_speed
-from stvlib.waves.discrete.layout import MODES, SPEED
+from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
+from stvlib.waves.modulation.expansion import check_linearisable
 from stvlib.waves.solitary.wave import doubled
 
 MOST_WHOLE_MODES = 512
@@ -37,15 +38,13 @@ def is_solitary(wave: xr.Dataset) -> bool:
     return "truncation_error" in wave
 
 
-def backgrounds(
-    wave: xr.Dataset, equation: Equation | None
-) -> tuple[Background, Background] | None:
-    """The wave, resolved and polished, for the larger and the smaller basis of each pair.
-
-    They differ for a pulse, whose domain is doubled. None if no grid resolves the wave.
-    """
+def resolved(
+    wave: xr.Dataset, equation: Model | None
+) -> tuple[SteadyProblem, Array, grids.Closing] | None:
+    """The wave, polished on a grid that resolves it, and what holds it. None if there is none."""
     named = wave.attrs.get("boundary") in BOUNDARIES
     problem, state = restore(wave, equation, needs_boundary=named)
+    check_linearisable(problem)
     if str(wave.event.values) == "terminal":  # its crest is singular
         return None
     height, speed = float(wave.height), float(state[SPEED])
@@ -62,8 +61,17 @@ def backgrounds(
             finer = grids.resolve(problem, state, closing, max(_FINEST_WAVE, problem.n))
             refuse_past_terminal(*finer)
             problem, state = finer
-    if cosine.tail(state[MODES]) > RESOLVED_TAIL:
+    return None if problem.layout.tail(state) > RESOLVED_TAIL else (problem, state, closing)
+
+
+def backgrounds(wave: xr.Dataset, equation: Model | None) -> tuple[Background, Background] | None:
+    """The wave for the larger and the smaller basis of each pair.
+
+    They differ for a pulse, whose domain is doubled. None if no grid resolves the wave.
+    """
+    if (found := resolved(wave, equation)) is None:
         return None
+    problem, state, closing = found
     background = Background(problem, state)
     # The energy of a steep wave lies far higher among the modes than its tail suggests.
     if background.truncation > 1e-14 and problem.n < _FINEST_WAVE:
@@ -71,7 +79,7 @@ def backgrounds(
             problem, state = grids.move(problem, state, 2 * problem.n, closing)
             background = Background(problem, state)
     if is_solitary(wave):
-        return _lengthened(problem, state, closing, height)
+        return _lengthened(problem, state, closing, float(wave.height))
     return background, background
 
 
