@@ -23,6 +23,7 @@ from stvlib.studies.config import load_config
 from stvlib.studies.schema import study_schema
 
 PAPER = ROOT / "config" / "config.yaml"
+NOT_FOR_EULER = ["stability", "sidebands", "decay", "evolution", "growth"]
 TWO_WAY = """{system: [eta_t + u_x + (eta*u)_x = 0, u_t + K(eta)_x + u*u_x = 0],
     multipliers: {K: tanh(h*k)/k}, parameters: {h: 1}}"""
 
@@ -61,6 +62,18 @@ def test_levels_by_field_and_a_family_reach_the_branch(read, tmp_path):
     assert reports.event_rows(branch)[-1]["mean[u]"] == "0.1"
 
 
+def test_a_sweep_of_eulers_depth_reaches_deep_water_and_is_drawn_in_x(read, tmp_path):
+    study = read("euler", "parameters: {depth: [1, .inf]}, max_height: 0.4")
+    assert [case.name for case in study.cases] == ["s/depth_1", "s/depth_inf"]
+    shallow, deep = (branch_of(case, tmp_path / "a.nc", "auto") for case in study.cases)
+    assert shallow.speed[-1] == pytest.approx(0.9125134701048, abs=1e-10)
+    assert deep.speed[0] == pytest.approx(1, abs=1e-6)
+    x, eta = stvlib.plot([shallow, deep]).axes[1].lines[0].get_data()
+    # The mean level is 0 in x, and not at the conformal nodes.
+    assert np.trapezoid(eta, x) + eta[0] * (1 - np.ptp(x)) == pytest.approx(0, abs=1e-5)
+    assert "energy" in reports.event_rows(deep)[0]
+
+
 def test_one_string_is_one_equation_and_lines_are_several(read):
     (case,) = read("{system: u_t + u*u_x + u_xxx = 0}").cases
     assert models.build(case.equation).symbol(2.0) == -4
@@ -70,7 +83,7 @@ def test_one_string_is_one_equation_and_lines_are_several(read):
 
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_a_report_writes_each_model_as_a_study_that_gives_it_again(read, tmp_path, name):
-    study = read(name, "boundary: mean, resolutions: [32, auto], decay: true")
+    study = read(name, "boundary: mean, resolutions: [32, auto], branch_points: 1")
     (path := tmp_path / "again.yaml").write_text(reports.as_yaml("s", study.describe()))
     assert load_config(PAPER, [path]).studies["s"] == study
 
@@ -143,7 +156,11 @@ def test_a_change_merges_into_a_model_of_its_own_form(read, equation, change, sa
         ("kdv", "family: 0", "family"),
         ("hur_pandey", "solitary: {speed: 0.5}", "s.solitary: Speed 0.5 resonates"),
         ("burgers_hilbert", "boundary: mean, solitary: {height: 1}", "no smooth solitary wave"),
-        ("bbm", "highest_wave: true", "no highest wave"),
+        *[("[kdv, euler]", f"{key}: true", f"s/euler.{key}: ") for key in NOT_FOR_EULER],
+        ("euler", "highest_wave: true", "steady waves only"),
+        ("euler", "locate: modulational", "steady waves only"),
+        ("euler", "branch_points: [1, 2]", "takes only 1"),
+        ("abcd", "parameters: {a: 1/6, b: 0, c: 1/6, d: 0}, highest_wave: true", "no highest wave"),
         ("whitham", "parameters: {depth: inf}", "depth must be a finite"),
         ("[kdv, witham]", "", "equation.2: Unknown equation 'witham'"),
         ("[kdv, kdv]", "", "Two models are called 'kdv'"),

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from stvlib.errors import InputError
 from stvlib.studies.entry import Analysis, Figure, Settings, late
 from stvlib.studies.readers import number, one_of, positive
 from stvlib.studies.settings import option
@@ -25,14 +26,16 @@ def _family(branch: Mapping[Any, Any]) -> int | None:
 
 
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
-    """Setting up the search refuses a speed that linear waves have, and a model without pulses."""
     from stvlib.equations.equation import Equation
+    from stvlib.waves.solitary.linear_speeds import of_equation
     from stvlib.waves.solitary.pulse import Goal
-    from stvlib.waves.solitary.search import ScalarSearch, Search
+    from stvlib.waves.solitary.search import Search
 
-    name = "height" if settings["speed"] is None else "speed"
-    search = ScalarSearch if isinstance(model, Equation) else Search
-    search(model, Goal(name, settings[name]), None, _family(branch))
+    if not isinstance(model, Equation):
+        name = "height" if settings["speed"] is None else "speed"
+        Search(model, Goal(name, settings[name]), None, _family(branch))  # refuses a resonance
+    elif not (linear := of_equation(model)).edges:
+        raise InputError(linear.advice())
 
 
 ANALYSIS = Analysis(
