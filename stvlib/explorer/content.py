@@ -88,6 +88,8 @@ def _numbers(curve: Curve, arrays: _Arrays) -> dict[str, Any]:
         "settings": {name: _finite(value) for name, value in settings.items()},
         "fields": field_names(problem),
         "stop_reason": str(problem.attrs.get("stop_reason", "")) if curve.dim == "step" else "",
+        "conformal": "position" in problem,
+        "warnings": curve.warnings,
         "columns": columns,
         "titles": curve.titles,
         "verdicts": curve.verdicts,
@@ -120,7 +122,7 @@ def _wave(x: Array, profiles: Array, points: int, arrays: _Arrays) -> dict[str, 
     # The nodes miss both ends of the half period, where the crest and the trough mostly are.
     even, odd = series[:, ::2].sum(axis=1), series[:, 1::2].sum(axis=1)
     rows = np.column_stack([even + odd, profiles, even - odd])
-    kept = thinning.of_curves(rows, points)
+    kept = thinning.of_curves(np.vstack([rows, x]), points)  # x bends too, where a wave overhangs
     sizes = np.abs(series)
     modes = [thinning.of_coefficients(size, points // 2) for size in sizes]
     return {

@@ -28,12 +28,14 @@ class Curve:
     titles: dict[str, str] = field(default_factory=dict)
     verdicts: dict[int, tuple[str, str]] = field(default_factory=dict)  # with their scope
     spectra: dict[int, Any] = field(default_factory=dict)  # complex eigenvalues
+    warnings: list[str] = field(default_factory=list)  # that the jobs gave
 
     def __len__(self) -> int:
         return len(self.columns["speed"])
 
     def read(self, data: xr.Dataset, dim: str | None, rename: Callable[[str], str] = str) -> None:
         """Add the variables of `data` that have one value for each wave, or for each field."""
+        self.warnings += str(data.attrs.get("warnings", "")).splitlines()
         along = (dim,) if dim else ()
         for key, variable in data.variables.items():
             name, title = rename(str(key)), variable.attrs.get("long_name", "")

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,9 +72,12 @@ def labels(sources: Sequence[Source]) -> list[str]:
     for model, own in zip(models, described, strict=True):
         for name, value in own.items():
             values.setdefault((model, name), set()).add(str(value))
-    found = []
-    for source, model, own in zip(sources, models, described, strict=True):
+    # Automatic grids differ too, but name a curve only if nothing else does.
+    problems = [str([model, own | {"n": 0}]) for model, own in zip(models, described, strict=True)]
+    grids, found = Counter(problems), []
+    for source, model, own, problem in zip(sources, models, described, problems, strict=True):
         differing = [name for name in own if len(values[model, name]) > 1]
+        differing = [name for name in differing if name != "n" or grids[problem] > 1]
         parts = [model] if source.label or len(set(models)) > 1 else []
         found.append(", ".join(parts + [f"{name} = {short(own[name])}" for name in differing]))
     return found

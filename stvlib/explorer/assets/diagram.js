@@ -8,7 +8,13 @@ const EVENTS = new Map([
   ["branch_point", ["star", "★", RED]],
   ["terminal", ["square", "■", RED]],
 ]);
-const OTHER_EVENTS = [["cross", "✚", SKY], ["hexagram", "✶", BLUE], ["pentagon", "⬟", GREY]];
+const OTHER_EVENTS = [
+  ["cross", "✚", SKY],
+  ["hexagram", "✶", BLUE],
+  ["triangle-right", "▶", GREY],
+  ["triangle-left", "◀", ORANGE],
+  ["pentagon", "⬟", PINK],
+];
 const VERDICTS = new Map([
   ["stable", ["circle", "●", GREEN]],
   ["unstable", ["x", "✖", RED]],

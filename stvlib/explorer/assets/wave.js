@@ -26,14 +26,15 @@ function drawProfile(curve, wave) {
     { title: curve.fields.join(", "), visible: !!wave });
 }
 
-function drawCoefficients(wave) {
+function drawCoefficients(curve, wave) {
   const traces = (wave?.modes ?? []).map((modes, i) => ({
     x: array(modes),
     y: array(wave.sizes[i]),
     mode: "markers",
     marker: { color: COLOURS[i], size: 4 },
   }));
-  draw("coefficients", traces, { title: "mode", visible: !!wave },
+  const title = curve.conformal ? "mode, in the nodes' own coordinate" : "mode";
+  draw("coefficients", traces, { title, visible: !!wave },
     { title: "|cosine coefficient|", type: "log", nticks: 6, visible: !!wave });
 }
 
@@ -62,19 +63,22 @@ function numbers(curve, step) {
     .filter(([name]) => !name.startsWith("spectrum_") || curve.spectra[step]);
 }
 
-function shown(name, value) {
+function shown(name, value, height = 0) {
   if (typeof value !== "number") return value === true ? "yes" : value === false ? "no" : value;
-  return Number.isNaN(value) ? "undetermined" : digits(value, isLogarithmic(name) ? 2 : 10);
+  if (Number.isNaN(value)) return "undetermined";
+  const isRoundOff = /^(mean|integration_constant)/.test(name) && Math.abs(value) < 1e-13 * height;
+  return digits(value, isRoundOff || isLogarithmic(name) ? 2 : 10);
 }
 
 function listNumbers(curve, step) {
   const rows = numbers(curve, step).filter(([name]) => !ELSEWHERE.includes(name));
+  const height = column(curve, "height")[step];
   $("numbers").replaceChildren(...rows.map(([name, value]) => {
     const row = element("div", "");
     row.dataset.name = name;
     row.append(
       element("dt", name, { title: curve.titles[name] }),
-      element("dd", shown(name, value), { title: String(value) }));
+      element("dd", shown(name, value, height), { title: String(value) }));
     return row;
   }));
 }
@@ -113,7 +117,7 @@ function python(curve, step) {
     const name = curve.parent === null ? "wave" : "result";
     lines.push("import stvlib", `${name} = stvlib.load(${curve.file})${selection}`);
   } else if (selection) {
-    lines.push(`# In the session that made this page: RESULT${selection}`);
+    lines.push(`# While you still have the result: wave = result${selection}`);
   }
   if (curve.waves[step]) {
     lines.push("import pandas", `points = pandas.read_csv('${csvName(curve, step)}', comment='#')`);
@@ -158,9 +162,10 @@ function showWave() {
   $("note").textContent = note(curve, wave);
   const settings = Object.entries(curve.settings).map(([name, v]) => `${name} = ${shown("", v)}`);
   $("model").textContent = [...curve.formulas, settings.join(", ")].join("\n");
+  $("warnings").replaceChildren(...curve.warnings.map((text) => element("p", text)));
   $("python").textContent = python(curve, step).join("\n");
   $("download").disabled = !wave;
   drawProfile(curve, wave);
-  drawCoefficients(wave);
+  drawCoefficients(curve, wave);
   if (!$("spectrum").hidden) drawSpectrum(curve.spectra[step]);
 }
