@@ -8,6 +8,7 @@ import xarray as xr
 
 from stvlib import limits
 from stvlib.equations.model import Model
+from stvlib.equations.system.system import degeneracies
 from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
@@ -19,10 +20,12 @@ from stvlib.waves.discrete.boundary import Level, Mean, UserBoundary
 from stvlib.waves.discrete.layout import SPEED, Layout
 from stvlib.waves.discrete.problem import Degeneracy, SteadyProblem
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
-from stvlib.waves.highest import crest, graded
+from stvlib.waves.discrete.system.problem import SystemProblem
+from stvlib.waves.highest import crest, extrapolation, graded
 
 _LEVELS_COMPARED = 4
 _COARSEST = 128  # nodes for each width of the wave
+_LAW_NODES = 2**13  # for each width, the fewest on which the crest's law shows
 _CREST_NODES = 16  # these follow the grid's scale, and the others the wave's
 _ROUND_OFF = 5e-12  # of the graded mesh's limits, for a corner; a sharper crest has more
 _TITLES = {
@@ -54,16 +57,12 @@ def highest_wave(
     """
     n = limits.whole("n", n, limits.MIN_NODES, limits.MAX_NODES)
     problem = branch.coarse_problem(equation, wavelength, boundary, level, n, family)
-    if problem.terminal() is None:
-        raise InputError(
-            "This equation has no highest wave: its symbol grows, which keeps every bounded "
-            "wave smooth. Use compute_branch with a max_height."
-        )
+    require_highest(problem)
     width = max(1, grids.auto_limit(problem) // 4096)
     doublings = max(0, math.floor(math.log2(n / (_COARSEST * width))))
     sizes = [math.ceil(n / 2**j) for j in range(doublings, -1, -1)]
     problem, state, position = first = terminal_wave(problem, sizes[0])
-    levels = []
+    levels: list[dict[str, float]] = []
     with progress("Highest wave", total=n) as report:
         for size in sizes:
             try:
@@ -77,10 +76,13 @@ def highest_wave(
     wave = wave_dataset(problem, state, "terminal", stop_reason="terminal")
     values = _from_grids(levels)
     try:
-        if n < _COARSEST * width:
-            coarse = branch.coarse_problem(equation, wavelength, boundary, level, None, family)
-            first = terminal_wave(coarse, _COARSEST * width)
-        values |= _from_graded_mesh(*first, wave, values["speed_error"])
+        if isinstance(problem, ScalarProblem):
+            if n < _COARSEST * width:
+                coarse = branch.coarse_problem(equation, wavelength, boundary, level, None)
+                first = terminal_wave(coarse, _COARSEST * width)
+            values |= _from_graded_mesh(*first, wave, values["speed_error"])
+        else:
+            values |= _extrapolated(problem, state, position, levels, width)
     except ConvergenceError as error:
         warn(
             f"The crest could not be followed below the grid's scale: {error}. Its exponent and "
@@ -96,6 +98,18 @@ def highest_wave(
     return wave.assign(variables).assign_coords(
         level_n=("level_n", np.array(sizes, dtype=np.int32), {"long_name": "cosine nodes"})
     )
+
+
+def require_highest(problem: SteadyProblem) -> None:
+    """Refuse a model whose equations cannot degenerate at one point of a wave."""
+    local = problem.terminal() is not None
+    if isinstance(problem, SystemProblem):
+        local = any(factor.inputs for factor in degeneracies(problem.equation))
+    if not local:
+        raise InputError(
+            "This equation has no highest wave: as when its symbol grows, its highest-order part "
+            "keeps every bounded wave smooth. Use compute_branch with a max_height."
+        )
 
 
 def _terminal(problem: SteadyProblem, position: float | None = None) -> Degeneracy:
@@ -118,10 +132,15 @@ def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array,
     if tracer.stop_reason != "terminal":
         raise ConvergenceError(
             f"No highest wave was found: the branch ended ({tracer.stop_reason}) at "
-            f"{branch.where(tracer)}, before f'(crest) reached the speed. "
+            f"{branch.where(tracer)}, before its crest turned singular. "
             + branch.early_stop_advice(tracer)
         )
     problem, state = tracer.problem, tracer.rows[-1].point.state
+    if not np.ptp(_terminal(problem).at_nodes(state)):
+        raise ConvergenceError(
+            f"There is no highest wave: as the speed tends to {state[SPEED]:.3f}, the equations "
+            "degenerate everywhere at once, and the waves shrink to a spike. Try another boundary."
+        )
     position = _terminal(problem).critical_point(state)[2]
     fixed = position if position in (0, np.pi) else None
     return *grids.move(problem, state, n, lambda p: _terminal(p, fixed), polish=False), fixed
@@ -194,6 +213,34 @@ def _from_grids(levels: list[dict[str, float]]) -> dict[str, float]:
     return values
 
 
+def _law_values(law: crest.Law) -> dict[str, float]:
+    values = {f"crest_{name}": float(value) for name, value in law._asdict().items()}
+    # The coefficients of |x|^p fall like l^-(1 + p).
+    return values | {"decay_exponent": 1 + law.exponent, "decay_exponent_error": law.exponent_error}
+
+
+def _extrapolated(
+    problem: SteadyProblem,
+    state: Array,
+    position: float | None,
+    levels: list[dict[str, float]],
+    width: int,
+) -> dict[str, float]:
+    values: dict[str, float] = {}
+    for name in ("speed", "height"):
+        limit, error = extrapolation.limit(np.array([level[name] for level in levels]))
+        values |= {f"limit_{name}": limit, f"limit_{name}_error": error}
+        values[f"{name}_error"] = abs(limit - levels[-1][name]) + error
+    if (
+        isinstance(problem, SystemProblem)
+        and position is not None
+        and problem.n >= _LAW_NODES * width
+    ):
+        law = extrapolation.law(problem, state, position)
+        values |= _law_values(law) if law else {}
+    return values
+
+
 def _from_graded_mesh(
     problem: SteadyProblem,
     state: Array,
@@ -204,16 +251,13 @@ def _from_graded_mesh(
     """The crest's law, the limits, and by them the errors of the grid's `wave`."""
     if position is None:
         raise ConvergenceError("it is neither at x = 0 nor at half a wavelength")
-    if not isinstance(problem, ScalarProblem):
-        return {}
+    assert isinstance(problem, ScalarProblem)
     # A user's condition is defined on the nodes, so the mean that it led to stands in for it.
     on_nodes = isinstance(problem.boundary, UserBoundary)
     boundary = Mean(float(wave["mean"])) if on_nodes else problem.boundary
     coarse, fine = graded.solve(problem, state, boundary, bool(position))
     law = crest.law(coarse, fine, problem.wavenumber)
-    values = {f"crest_{name}": float(value) for name, value in law._asdict().items()}
-    # The coefficients of |x|^p fall like l^-(1 + p).
-    values |= {"decay_exponent": 1 + law.exponent, "decay_exponent_error": law.exponent_error}
+    values = _law_values(law)
     speed, other = (graded.speed(problem, found.top) for found in (fine, coarse))
     speed_scale = abs(speed - graded.speed(problem, fine.top - fine.sign * fine.height / 2))
     if on_nodes:
