@@ -24,6 +24,7 @@ from stvlib.waves.discrete.system.terminal import Terminal
 
 DENSE_UNKNOWNS = 128  # up to which LU beats GMRES
 _PROBE_NODES = 16  # enough for the first harmonics of a sinusoid's image
+_SLOW = 0.1  # of the linear speed
 _NEAR_TERMINAL = -0.5  # from here the preconditioner follows the coefficients from node to node
 # Terms cancel on a wave, so the residual is measured against this share of their sizes.
 _SHARE_OF_TERMS = 0.1
@@ -287,6 +288,23 @@ class SystemProblem(SteadyProblem):
         flux -= states[:, SPEED, None, None] * density
         flux[..., 0] -= states[:, layout.constants] + offsets[1] - states[:, [SPEED]] * offsets[0]
         return np.abs(cosine.to_values(flux)).max(axis=(1, 2))
+
+    def _stillness(self, state: Array) -> float:
+        """Above 1 where the dispersion fades with the speed, as BBM's does."""
+        slow = _SLOW * abs(self._linear_wave.speed) / (abs(state[SPEED]) + 1e-300)
+        terminal = self.terminal()
+        return float(slow) if slow > 1 and terminal and terminal.value(state) > -_SLOW else 1.0
+
+    def nonlinearity(self, state: Array, extrema: cosine.Extrema) -> float:
+        return super().nonlinearity(state, extrema) * self._stillness(state)
+
+    def obstacle(self, state: Array, extrema: cosine.Extrema) -> str:
+        if self._stillness(state) == 1:
+            return ""
+        return (
+            "the dispersion fades as the speed nears 0, and the wave grows too narrow for n = "
+            f"{self.n}. Take a lower wave, or another boundary condition."
+        )
 
     def terminal(self, position: float | None = None) -> Terminal | None:
         if not (factors := degeneracies(self.equation)):

@@ -57,6 +57,8 @@ def flat_means(problem: "SystemProblem") -> Array:
     if not isinstance(boundary, Const | UserBoundary):
         return boundary.levels(problem.equation.fields)
     rest = np.zeros(count)
+    if isinstance(boundary, Const) and not boundary.levels(problem.equation.fields).any():
+        return rest
     constant_state(problem, rest)  # its faults are the user's to see, unlike those on the way
     try:
         return _meeting_boundary(problem, lambda m: constant_state(problem, m), rest, rest + 1e-2)
