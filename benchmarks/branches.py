@@ -111,3 +111,19 @@ def benjamin() -> Iterator[str]:
     yield compared(
         "Benjamin L3 to the connection, N = 1024", seconds, "dense arclength", theirs, 20, note
     )
+
+
+def hur_pandey() -> Iterator[str]:
+    system, n, height = stvlib.equation("hur_pandey"), 1024, 2.0
+    seconds, branch = timed(lambda: stvlib.compute_branch(system, 2 * np.pi, "mean", n, height), 7)
+    theirs, path = timed(lambda: dense.hur_pandey(n, np.linspace(0, height, 61)[1:]))
+    eta, u = branch.profiles.transpose("field", ...).values
+    ours = np.abs(dense.hur_pandey_residual(eta, u, branch.speed.values[:, None])).max()
+    others = np.abs(dense.hur_pandey_residual(path[:, :n], path[:, n:-3], path[:, [-3]])).max()
+    verify(max(ours, others) < 3 * dense.TOLERANCE, f"a residual is large ({ours:.0e})")
+    verify(branch.sizes["step"] >= len(path), "too few points")
+    verify(abs(path[-1, -3] - branch.speed[-1]) < 1e-3, "the two ended in different places")
+    note = f"{branch.sizes['step']} points against {len(path)}, residual {ours:.0e}."
+    yield compared(
+        "Hur-Pandey branch to height 2, N = 1024", seconds, "dense Newton", theirs, 50, note
+    )

@@ -74,3 +74,40 @@ def benjamin(n: int, step: float) -> Array:
         direction = z - path[-1]
         path.append(z)
     return np.array(path[1:])
+
+
+def hur_pandey_residual(eta: Array, u: Array, c: Array) -> Array:
+    """Both steady equations at the nodes, each less its mean, which is its B."""
+    linear = idct(whitham_symbol(eta.shape[-1]) ** 2 * dct(eta))
+    both = np.array([u + eta * u - c * eta, linear + u * u / 2 - c * u])
+    return both - both.mean(axis=-1, keepdims=True)
+
+
+def hur_pandey(n: int, heights: Array) -> Array:
+    """Zero means, with a secant predictor. Rows are (eta, u, speed, B, B)."""
+    symbol, nodes, size = whitham_symbol(n), np.arange(n), 2 * n + 3
+    operator, jacobian = _operator(symbol**2), np.empty((size, size), order="F")
+    path = [np.concatenate([np.zeros(2 * n), [symbol[1], 0, 0]])]
+    first = heights[0] / 2 * np.cos(np.pi * (nodes + 0.5) / n)
+    z = np.concatenate([first, symbol[1] * first, [symbol[1], 0, 0]])
+    for height in heights:
+        for _ in range(30):
+            eta, u, c = z[:n], z[n:-3], z[-3]
+            residual = np.concatenate(
+                [
+                    u + eta * u - c * eta - z[-2],
+                    operator @ eta + u * u / 2 - c * u - z[-1],
+                    [eta[0] - eta[-1] - height, eta.mean(), u.mean()],
+                ]
+            )
+            if np.abs(residual).max() < TOLERANCE:
+                break
+            jacobian[:] = 0.0
+            jacobian[nodes, nodes] = jacobian[n + nodes, n + nodes] = u - c
+            jacobian[nodes, n + nodes], jacobian[n:-3, :n] = 1 + eta, operator
+            jacobian[:-3, -3], jacobian[:n, -2], jacobian[n:-3, -1] = -z[:-3], -1.0, -1.0
+            jacobian[-3, [0, n - 1]], jacobian[-2, :n], jacobian[-1, n:-3] = (1, -1), 1 / n, 1 / n
+            z = z - _solve(jacobian, residual)
+        path.append(z)
+        z = 2 * path[-1] - path[-2]
+    return np.array(path[1:])

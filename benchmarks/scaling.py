@@ -17,8 +17,8 @@ from stvlib.numerics import cosine
 from stvlib.numerics.newton import newton
 from stvlib.waves.datasets.states import restore
 from stvlib.waves.discrete.conditions import Height
-from stvlib.waves.discrete.layout import MODES
 from stvlib.waves.discrete.scalar import jacobian
+from stvlib.waves.discrete.system import jacobian as system_jacobian
 
 _PEAK = """
 import math, resource, stvlib
@@ -72,7 +72,7 @@ def _one_size(equation: Any, wavelength: float, height: float, n: int) -> str:
     whole, wave = timed(compute, 3)
     problem, state = restore(wave)
     guess = state.copy()
-    guess[MODES] *= 1.001
+    guess[problem.layout.modes] *= 1.001
 
     def solve() -> Any:
         return newton(problem, Height(problem, height), guess)[0]
@@ -88,7 +88,10 @@ def _one_size(equation: Any, wavelength: float, height: float, n: int) -> str:
         counts.append(spy.call_count)
         return solution
 
-    with mock.patch.object(jacobian, "gmres", counted):
+    with (
+        mock.patch.object(jacobian, "gmres", counted),
+        mock.patch.object(system_jacobian, "gmres", counted),
+    ):
         solve()
     work = n * np.log2(n)
     return (
@@ -105,4 +108,13 @@ def one_wave() -> Iterator[str]:
         ("benjamin", 4 * np.pi, 4.0),
     ):
         for n in (2**13, 2**16, 2**19):
+            yield f"One {name} wave, {_one_size(stvlib.equation(name), wavelength, height, n)}."
+
+
+def one_system_wave() -> Iterator[str]:
+    for name, wavelength, height in (
+        ("hur_pandey", 2 * np.pi, 1.0),
+        ("serre_green_naghdi", 20, 1.0),
+    ):
+        for n in (2**10, 2**14, 2**18):
             yield f"One {name} wave, {_one_size(stvlib.equation(name), wavelength, height, n)}."
