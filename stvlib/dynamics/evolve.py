@@ -1,6 +1,7 @@
 """Evolve initial data in time."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +10,15 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from stvlib import limits
-from stvlib.dynamics.galerkin import Galerkin
 from stvlib.dynamics.initial import Initial, lost_seed, modes_of, read_initial, read_times
 from stvlib.dynamics.methods import METHODS
+from stvlib.dynamics.models import check_evolves, needs_zero_means, truncation
 from stvlib.dynamics.record import dataset, given, record
 from stvlib.dynamics.run import Run, Settings
 from stvlib.dynamics.truncation import LEAST_POINTS, Truncation
-from stvlib.equations.equation import Equation, check_equation, is_singular
-from stvlib.equations.model import to_attributes
+from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model, to_attributes
+from stvlib.equations.system.system import System
 from stvlib.errors import EarlyStopWarning, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, fourier
 from stvlib.numerics.fourier import Modes
@@ -28,6 +30,9 @@ _ADVICE = {
     "blowing up. If it is not, raise max_points",
     "blow_up": "the time step collapsed. The solution blows up or leaves the flux's domain, "
     "unless dt is too long",
+    "ill_posed": "the problem is ill-posed, and its shortest waves have grown past the tolerance. "
+    "No grid or step cures that",
+    "degenerate": "{factor} reaches 0, where the equations lose their highest derivatives",
     "step_too_long": "the steps' errors add up to a tenth of the solution. Shorten dt",
     "invariant_drift": "the momentum drifted by over 1%. Shorten dt or lower the tolerance",
     "out_of_work": "the rest needs more work than the {limit:.0e} allowed. Raise max_work or the "
@@ -39,8 +44,8 @@ _EPSILON = float(np.finfo(float).eps)
 
 
 def evolve(
-    equation: Equation,
-    u0: ArrayLike | xr.Dataset,
+    equation: Model,
+    u0: ArrayLike | xr.Dataset | Mapping[str, ArrayLike],
     wavelength: float | None = None,
     times: ArrayLike | None = None,
     *,
@@ -55,9 +60,10 @@ def evolve(
     """Solve the equation on a periodic domain from u0 at t = 0.
 
     Args:
-        equation: the equation.
+        equation: an Equation or a System.
         u0: samples at x_j = j * wavelength / len(u0); a DataArray with a coordinate x, even
-            or not; a wave; or one time of an earlier run.
+            or not; a wave; or one time of an earlier run. For a System, a mapping of its
+            fields to samples or numbers takes the place of samples.
         wavelength: the period; a wave or a snapshot brings its own.
         times: the times at which to store u, of either sign. One number T means [0, T].
         method: "exponential", or the paper's "frutos_sanz_serna".
@@ -73,12 +79,13 @@ def evolve(
         `u(time, x)` on the grid of u0, or on a multiple of it if the solution outgrew it,
         with the invariants, the tail and the width of the analyticity strip. The attribute
         `stop_reason` is "finished" or says why the run ended early; the time furthest from 0
-        is then the last trustworthy one.
+        is then the last trustworthy one. With several fields `u` is the first, and
+        `profiles(time, field, x)` holds them all.
     """
-    equation = check_equation(equation)
+    equation = check_evolves(equation)
     if not 1e-13 <= (tolerance := limits.real("tolerance", tolerance)) <= 0.01:
         raise InputError(f"tolerance must lie between 1e-13 and 0.01, not {tolerance:g}.")
-    initial, wanted = read_initial(u0, wavelength, tolerance), read_times(times)
+    initial, wanted = read_initial(u0, wavelength, tolerance, equation.fields), read_times(times)
     points, most = initial.samples.shape[1], 2 * limits.MAX_NODES
     limits.check_stored_values(len(wanted), initial.samples.size, "Store fewer times.")
     method = limits.choice("method", method, METHODS)
@@ -118,20 +125,23 @@ def evolve(
     return dataset(snapshots, initial, runs[0], attributes)
 
 
-def _check_mean(equation: Equation, initial: Initial, tolerance: float) -> None:
-    mean, slack = initial.modes[0, 0].real, max(min(tolerance, 1e-8), initial.noise)
-    if is_singular(equation) and abs(mean) > slack * fourier.rms(initial.modes):
+def _check_mean(equation: Equation | System, initial: Initial, tolerance: float) -> None:
+    means, slack = initial.modes[:, 0].real, max(min(tolerance, 1e-8), initial.noise)
+    worst = np.abs(means).argmax()
+    if needs_zero_means(equation) and abs(means[worst]) > slack * fourier.rms(initial.modes):
+        cause = "The symbol" if isinstance(equation, Equation) else "A multiplier"
+        field = "u0" if len(means) == 1 else equation.fields[worst]
         raise InputError(
-            f"The symbol is infinite at k = 0, so u0 must have zero mean, not {mean:.3g}. "
-            "Subtract the mean."
+            f"{cause} is infinite at k = 0, so {field} must have zero mean, not "
+            f"{means[worst]:.3g}. Subtract the mean."
         )
 
 
 def _start(
-    equation: Equation, initial: Initial, times: Array, settings: Settings, strict: bool
+    equation: Equation | System, initial: Initial, times: Array, settings: Settings, strict: bool
 ) -> list[tuple[Run, int, Array]]:
     """A run for each direction of time, with its sign and its times. t -> -t is x -> -x."""
-    levels, v = initial.modes[:, 0].real, initial.modes.copy()
+    v = initial.modes.copy()
     rounding = 2 * _EPSILON * np.abs(initial.samples).max(axis=1, keepdims=True)
     v[:, 0], v[np.abs(v) < rounding] = 0, 0
     remainders = fourier.remainders(v)
@@ -143,7 +153,13 @@ def _start(
         )
     needed = np.count_nonzero(remainders > settings.tolerance / 4)
     size = min(settings.max_modes, settings.refinement * max(8, math.ceil(8 / 7 * needed) + 1))
-    first = Galerkin(equation, initial.period, size, levels[0])
+    first = truncation(equation, initial.period, size, initial.modes, settings.tolerance)
+    with np.errstate(all="ignore"):
+        if factor := first.degeneracy(first.state(v)):
+            raise InputError(
+                f"{factor} passes through 0 in u0, and there the equations lose their highest "
+                "derivatives. Keep it of one sign."
+            )
     if settings.dt:
         size = max(size, _free_modes(first, initial, v, settings.dt, settings.max_modes))
     if size < len(remainders) and remainders[size] > settings.max_tail:
@@ -200,15 +216,24 @@ def _check_length(run: Run) -> None:
 def _report(run: Run, direction: int) -> dict[str, Any]:
     """Warn of an early stop or a large error, and give the attributes that record a stop."""
     settings, reason, collapse = run.settings, run.stop_reason, run.collapse()
+    attributes: dict[str, Any] = {}
+    if run.ill_posed_time is not None:
+        attributes["ill_posed_time"] = direction * run.ill_posed_time + 0.0
+        warn(
+            f"The problem is ill-posed at t = {attributes['ill_posed_time']:.6g}: somewhere on the "
+            "solution, waves grow the faster the shorter they are. The result is that of the "
+            f"lowest {run.system.modes} modes, and a finer grid need not confirm it.",
+            ResolutionWarning,
+        )
     if not reason:
         if (error := max(run.drift(run.v), run.error)) > max(100 * settings.tolerance, 1e-4):
             fix = "Shorten dt, or leave it out" if settings.dt else "Lower the tolerance"
             warn(f"The steps' error is about {error:.0e}. {fix}.", ResolutionWarning)
-        return {}
+        return attributes
     cause = "collapse" if reason == "blow_up" and run.work_limit else reason
-    advice = _ADVICE[cause].format(limit=run.work_limit)
-    attributes: dict[str, Any] = {"stop_reason": reason}
-    if collapse:
+    advice = _ADVICE[cause].format(limit=run.work_limit, factor=run.degeneracy)
+    attributes["stop_reason"] = reason
+    if collapse and reason != "ill_posed":
         collapse = collapse._replace(time=direction * collapse.time)
         attributes |= {f"collapse_{name}": value for name, value in collapse._asdict().items()}
         advice += (

@@ -1,6 +1,7 @@
-"""What `evolve` is given: a wave, samples or a snapshot, and the times to store."""
+"""What `evolve` is given: a wave, samples, fields or a snapshot, and the times to store."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import maximum_filter1d
 
 from stvlib import datasets, limits
-from stvlib.errors import InputError, ResolutionWarning, warn
+from stvlib.errors import InputError, ResolutionWarning, suggest, warn
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.fourier import Modes
 
@@ -29,20 +30,106 @@ def modes_of(wave: xr.Dataset) -> Modes:
     return cosine.to_coefficients(wave.profile.values) + 0j
 
 
-def read_initial(u0: Any, wavelength: float | None, tolerance: float) -> Initial:
-    if isinstance(u0, xr.Dataset) and "u" in u0 and "profile" not in u0:
-        if "wavelength" in u0.attrs:
-            wavelength = _own_period(u0, "snapshot", wavelength)
-        initial = read_initial(u0.u, wavelength, tolerance)
-        earlier = u0.attrs.get("start_time", 0.0)
-        start = earlier + u0.time.item() if "time" in u0 and u0.time.dtype.kind in "iuf" else None
-        return initial._replace(noise=u0.attrs.get("tolerance", initial.noise), start_time=start)
-    if isinstance(u0, xr.Dataset):
+def fields_of(wave: xr.Dataset) -> Modes:
+    """By (field, mode)."""
+    if "position" in wave:
+        raise InputError(
+            "A wave of Euler's equations cannot be evolved. To start a model from its surface, "
+            "sample that with stvlib.evaluate."
+        )
+    return cosine.to_coefficients(np.ascontiguousarray(datasets.field_profiles(wave))) + 0j
+
+
+def read_initial(
+    u0: Any, wavelength: float | None, tolerance: float, fields: Sequence[str]
+) -> Initial:
+    if not isinstance(u0, xr.Dataset):
+        return _read_fields(u0, wavelength, tolerance, fields)
+    if "profile" in u0 or not {"u", "profiles", *fields} & set(u0.data_vars):
         wave = datasets.require_wave(u0)
-        modes, period = modes_of(wave), _own_period(wave, "wave", wavelength)
-        samples = fourier.to_samples(modes, 2 * len(modes))
+        modes = fields_of(wave)[_order(datasets.field_names(wave), fields, "wave")]
+        samples = fourier.to_samples(modes, 2 * modes.shape[1])
         # A wave holds no seeds: whatever the tolerance cannot see is its tail.
-        return Initial(samples[None], modes[None], period, noise=tolerance)
+        return Initial(samples, modes, _own_period(wave, "wave", wavelength), noise=tolerance)
+    if "wavelength" in u0.attrs:
+        wavelength = _own_period(u0, "snapshot", wavelength)
+    given: Any = {name: u0[name] for name in fields if name in u0}
+    if "profiles" in u0 and "field" in u0.profiles.dims:
+        given = u0.profiles.isel(field=_order(u0.field.values.tolist(), fields, "snapshot"))
+        given = given.assign_coords(field=list(fields))
+    elif "u" in u0 and (not given or "kind" in u0.attrs):
+        _order(datasets.field_names(u0)[:1], fields, "snapshot")
+        given = u0.u
+    initial = _read_fields(given, wavelength, tolerance, fields)
+    earlier = u0.attrs.get("start_time", 0.0)
+    start = earlier + u0.time.item() if "time" in u0 and u0.time.dtype.kind in "iuf" else None
+    return initial._replace(noise=u0.attrs.get("tolerance", initial.noise), start_time=start)
+
+
+def _order(given: Sequence[str], fields: Sequence[str], what: str) -> list[int]:
+    """Where each field is among the given ones: by name, or else by position."""
+    if set(fields) <= set(given) and len(fields) == len(given):
+        return [given.index(name) for name in fields]
+    if len(given) != len(fields):
+        raise InputError(
+            f"The {what} has the fields {', '.join(given)}, and the equation {', '.join(fields)}. "
+            "Pass a mapping of the equation's fields to samples."
+        )
+    return list(range(len(fields)))
+
+
+def _read_fields(
+    u0: Any, wavelength: float | None, tolerance: float, fields: Sequence[str]
+) -> Initial:
+    if isinstance(u0, xr.DataArray) and "field" in u0.dims and "field" in u0.coords:
+        if "x" in u0.coords and u0.x.attrs.get("long_name") == "distance from the centre":
+            raise InputError("A profile covers half a period. Pass the wave itself as u0.")
+        u0 = {name: u0.sel(field=name) for name in u0.field.values.tolist()}
+    if not isinstance(u0, Mapping) and len(fields) == 1:
+        return _read_samples(u0, wavelength, tolerance)
+    example = ", ".join(f"{name!r}: {0 if i else 'samples'}" for i, name in enumerate(fields))
+    fix = f"Give every field, as in {{{example}}}."
+    if not isinstance(u0, Mapping):
+        raise InputError(f"The system has {len(fields)} fields, and u0 is one array. {fix}")
+    if unknown := [name for name in u0 if name not in fields]:
+        raise InputError(f"u0: {unknown[0]!r} is no field. {suggest(unknown[0], fields)}")
+    if missing := [name for name in fields if name not in u0]:
+        raise InputError(f"u0 lacks the field {missing[0]!r}. {fix}")
+    read = {}
+    for name in fields:
+        try:
+            if np.ndim(u0[name]):
+                read[name] = _read_samples(u0[name], wavelength, tolerance)
+        except InputError as error:
+            raise InputError(f"In the field {name!r}: {error}") from None
+    if not read:
+        raise InputError(f"u0 holds only numbers, and so no grid. {fix}")
+    return _joined(read, u0, fields)
+
+
+def _joined(read: Mapping[str, Initial], u0: Mapping[str, Any], fields: Sequence[str]) -> Initial:
+    """The fields that were not read are numbers. Plain arrays take the x of the others."""
+    placed = {name: x for name in read if (x := _positions(u0[name])) is not None}
+    model = next(iter(placed or read))
+    first, x = read[model], placed.get(model)
+    is_plain = x is None or (_is_even(x) and x[0] < x[-1])
+    for name, other in read.items():
+        shift = abs(other.origin - first.origin) + abs(other.period - first.period)
+        moved = shift > 1e-6 * first.period if name in placed else not is_plain
+        if other.samples.shape != first.samples.shape or moved:
+            raise InputError(
+                f"The fields {model!r} and {name!r} of u0 are on different grids. Give them the "
+                "same samples of x."
+            )
+    samples = np.empty((len(fields), first.samples.shape[1]))
+    for row, name in zip(samples, fields, strict=True):
+        constant = None if name in read else np.asarray(u0[name]).item()
+        row[:] = read[name].samples if name in read else limits.real(f"u0[{name!r}]", constant)
+    noise = max(other.noise for other in read.values())
+    return first._replace(samples=samples, modes=fourier.from_samples(samples), noise=noise)
+
+
+def _read_samples(u0: Any, wavelength: float | None, tolerance: float) -> Initial:
     if getattr(u0, "name", None) == "profile":
         raise InputError("A profile covers half a period. Pass the wave itself as u0.")
     if isinstance(u0, xr.DataArray) and u0.ndim == 2 and "time" in u0.dims:

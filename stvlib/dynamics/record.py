@@ -56,7 +56,7 @@ def dataset(
         points *= 2
     times = np.array([s.time for s in snapshots], dtype=float)
     masses, *others = zip(*(s.invariants for s in snapshots), strict=True)
-    rows: list[Any] = [np.array(masses)[:, 0], *others]
+    rows: list[Any] = [np.array(masses)[:, 0], *(None if None in row else row for row in others)]
     invariants = zip(("mass", "momentum", "energy"), rows, run.system.meanings, strict=True)
     values = np.array([fourier.to_samples(s.modes, points) for s in snapshots])
     values[times == 0, :, :: points // initial.samples.shape[1]] = initial.samples
@@ -66,9 +66,15 @@ def dataset(
     u = np.ascontiguousarray(values[:, 0])
     variables: dict[str, Any] = {
         "u": (("time", "x"), u, "solution, in the frame of the equation"),
-        **{name: ("time", row, meaning) for name, row, meaning in invariants if row[0] is not None},
+        **{name: ("time", row, meaning) for name, row, meaning in invariants if row is not None},
         "tail": ("time", tails, "share of the top eighth of the working grid's modes"),
         "strip_width": ("time", widths, "distance of the nearest singularity from real x"),
     }
     coordinates: dict[str, Any] = {"time": ("time", times, "time"), "x": ("x", x, "position")}
+    if count > 1:
+        coordinates["field"] = ("field", attributes["fields"].split(), "name of the field")
+        variables |= {
+            "profiles": (("time", "field", "x"), values, "each field"),
+            "masses": (("time", "field"), masses, "integral of each field's density"),
+        }
     return datasets.build("evolution", variables, coordinates, attributes)

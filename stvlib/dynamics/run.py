@@ -9,13 +9,15 @@ import numpy as np
 from stvlib.dynamics.collapse import Collapse, Watch
 from stvlib.dynamics.methods import Method
 from stvlib.dynamics.stepping import ROUND_OFF, Block, Goal, State, Stepper
-from stvlib.dynamics.truncation import Motion, Truncation
+from stvlib.dynamics.truncation import Motion, Posedness, Truncation
 from stvlib.numerics import fourier
 from stvlib.numerics.fourier import Modes
 
 TURN = 0.4  # the most that a step may be, times the nonlinear rate
 MAX_DRIFT = 1e-2
 MAX_ERROR = 0.1
+# Once an ill-posed problem may have amplified errors by this factor, a finer grid is no cure.
+MAX_AMPLIFICATION = 10
 # Work is counted in grid points at which the flux is evaluated: about 5e7 a second.
 COLLAPSE_WORK = 3e8
 HOPELESS_WORK = 1e12
@@ -47,8 +49,12 @@ class Run:
         self.steps, self.stop_reason = 0, ""
         self.work_limit: float | None = None  # the one that stopped the run
         self.error = 0.0  # the steps' estimated errors, summed, relative to the solution
-        self.size = fourier.rms(self.v)
+        self.size = fourier.rms(system.fields(self.v))
         noise = ROUND_OFF * (1 + 0.1 * np.abs(system.levels).max() / (self.size or 1))
+        noise *= max(1.0, fourier.rms(self.v) / (self.size or 1))
+        self.ill_posed_time: float | None = None  # the first at which the problem was so
+        self.degeneracy = ""
+        self._posedness, self._amplification = Posedness(), 0.0  # its logarithm
         goal = Goal(settings.duration, settings.tolerance, noise)
         self._method = settings.method(goal, settings.dt)
         self._watch = Watch()
@@ -99,7 +105,8 @@ class Run:
         work = self.work
         # A steady wave has no error to limit the step, but its instability must be seen.
         # So must a steepening, whose short waves are too small for the error to show them.
-        longest = 1 / max(self.pattern.rate / TURN, 100 * self._watch.growth, 1e-300)
+        rates = self.pattern.rate / TURN, 100 * self._watch.growth, 10 * self._posedness.growth
+        longest = 1 / max(*rates, 1e-300)
         motion = self._follow_pattern()
         state = State(self.time, self.v, self.size, motion, self.pattern.rate, longest)
         stepper = self._method.choose(state)
@@ -115,6 +122,7 @@ class Run:
             self.v, self.steps, self.error = block.v, self.steps + taken, self.error + block.error
             self.offset += state.motion.pattern.speed * taken * h
             self.time = target if taken == count else self.time + taken * h
+            self._amplification += self._posedness.growth * taken * h
             before = self.pattern.steepness
             with np.errstate(all="ignore"):
                 self.pattern = self.system.pattern(self.v)
@@ -126,6 +134,8 @@ class Run:
                 self._grow()
         if not self.stop_reason and self.time < self.settings.duration:
             self.stop_reason = self._overspent(stepper, self.work - work)
+        if self.stop_reason in ("lost_resolution", "blow_up") and self._posedness.growth:
+            self.stop_reason = "ill_posed"
 
     def _tail(self, v: Modes) -> float:
         return self.system.tail(v, self.settings.refinement)
@@ -133,6 +143,12 @@ class Run:
     def _note(self) -> None:
         fields = self.system.fields(self.v)
         self._watch.note(self.time, self.pattern.steepness, fields, self.system.wavelength)
+        if (size := fourier.rms(fields)) > 2 * self.size:  # a system need not conserve it
+            self.size = size
+        with np.errstate(all="ignore"):
+            self._posedness = self.system.posedness(self.v)
+        if self._posedness.ill and self.ill_posed_time is None:
+            self.ill_posed_time = self.time
 
     def _is_sound(self, block: Block) -> bool:
         settings, tail = self.settings, self._tail(block.v)
@@ -140,6 +156,8 @@ class Run:
             return False
         if tail > settings.max_tail:
             self.stop_reason = "lost_resolution"
+        elif factor := self.system.degeneracy(block.v):
+            self.stop_reason, self.degeneracy = "degenerate", factor
         elif self.drift(block.v) > MAX_DRIFT:
             self.stop_reason = "invariant_drift"
         elif self.error + block.error > MAX_ERROR:
@@ -176,7 +194,9 @@ class Run:
 
     def _grow(self) -> bool:
         old = self.system
-        if old.modes >= self.settings.max_modes:
+        if old.modes >= self.settings.max_modes or self._amplification > math.log(
+            MAX_AMPLIFICATION
+        ):
             return False
         modes = min(self.settings.max_modes, math.ceil(1.1 * old.modes) + 2)
         self.system = old.with_modes(modes)

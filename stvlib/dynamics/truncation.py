@@ -38,6 +38,11 @@ class Invariants(NamedTuple):
     energy: float | None
 
 
+class Posedness(NamedTuple):
+    ill: bool = False  # whether waves grow the faster the shorter they are, without bound
+    growth: float = 0.0  # then, the rate of the grid's shortest
+
+
 class Truncation:
     """v' = -ik (drift + symbol) v + nonlinear(v), on at least the `modes` that were asked for.
 
@@ -95,6 +100,13 @@ class Truncation:
     def tail(self, v: Modes, refinement: int = 1) -> float:
         """What decides whether the grid, less its `refinement`, resolves v."""
         return fourier.tail(self.fields(v)[:, : self.modes // refinement])
+
+    def posedness(self, v: Modes) -> Posedness:
+        return Posedness()
+
+    def degeneracy(self, v: Modes) -> str:
+        """Any factor of the highest derivatives that changes sign, as a depth may."""
+        return ""
 
 
 class Motion:

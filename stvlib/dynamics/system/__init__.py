@@ -1,0 +1,1 @@
+"""The evolution of a System: its Galerkin equations, its invariants and its symmetry."""
