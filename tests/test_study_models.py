@@ -160,6 +160,7 @@ def test_a_change_merges_into_a_model_of_its_own_form(read, equation, change, sa
         ("euler", "highest_wave: true", "steady waves only"),
         ("euler", "locate: modulational", "steady waves only"),
         ("euler", "branch_points: [1, 2]", "takes only 1"),
+        ("bbm", "highest_wave: true", "no highest wave"),
         ("abcd", "parameters: {a: 1/6, b: 0, c: 1/6, d: 0}, highest_wave: true", "no highest wave"),
         ("whitham", "parameters: {depth: inf}", "depth must be a finite"),
         ("[kdv, witham]", "", "equation.2: Unknown equation 'witham'"),

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from stvlib.errors import InputError
 from stvlib.studies.entry import Analysis, Figure, Settings, late
-from stvlib.studies.models import probe
+from stvlib.studies.models import is_steady_only, probe
 from stvlib.studies.settings import NODES, option
 
 if TYPE_CHECKING:
@@ -22,12 +22,11 @@ def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
 
 
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
-    if probe(model, branch).terminal() is None:
-        raise InputError(
-            getattr(model, "refusal", None)
-            or "The model has no highest wave: its highest-order part cannot degenerate, as when "
-            "its symbol grows. Remove highest_wave."
-        )
+    from stvlib.waves.highest.wave import require_highest
+
+    if is_steady_only(model):
+        raise InputError(model.refusal)
+    require_highest(probe(model, branch))
 
 
 ANALYSIS = Analysis(
