@@ -171,7 +171,8 @@ def dispersion_scale(alpha: Any) -> float:
 def check_equation(equation: object) -> Equation:
     """For what only the scalar form can do."""
     if not isinstance(model := check_model(equation), Equation):
-        raise InputError("This needs an equation of the form u_t + f(u)_x + L u_x = 0.")
+        needed = "This needs an equation of the form u_t + f(u)_x + L u_x = 0."
+        raise InputError(getattr(model, "refusal", needed))
     return model
 
 

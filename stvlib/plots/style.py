@@ -43,6 +43,7 @@ EVENTS = {
     "near_limit": ("Near the limiting wave", "s", RED),
     "self_contact": ("Touches itself", "s", RED),
     "terminal": ("Terminal point", "s", RED),
+    "near_bed": ("Near the bed", "s", RED),
 }
 
 STYLE: Any = {

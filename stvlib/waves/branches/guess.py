@@ -1,6 +1,7 @@
 """Find a wave from the user's guess, without following a branch to it."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -9,11 +10,13 @@ import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from stvlib import datasets
+from stvlib.equations.euler import Euler
 from stvlib.errors import ConvergenceError, InputError, suggest
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import Condition, newton
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
+from stvlib.waves.datasets.states import state_of
 from stvlib.waves.discrete.boundary import Minimum
 from stvlib.waves.discrete.problem import SteadyProblem
 
@@ -64,6 +67,7 @@ def _shapes(guess: Any, problem: SteadyProblem, field: int = 0) -> list[Shape]:
         wave = datasets.require_wave(guess)
         x, values = _numbers(wave.x), _numbers(datasets.field_profiles(wave)[field])
         own = len(x) * 2 * (x[1] - x[0])
+        x = _numbers(wave.get("position", x))
         stretched = _through(x * (wavelength / own), values, wavelength)
         if np.isclose(own, wavelength, rtol=1e-9):
             return [stretched]
@@ -144,31 +148,13 @@ def _by_field(guess: Any, problem: SteadyProblem) -> dict[int, list[Shape]]:
     return {fields.index(name): _shapes(part, problem) for name, part in guess.items()}
 
 
-def _completed(problem: SteadyProblem, coefficients: Array) -> Array:
-    """The state whose speed and B fit these coefficients, by (field, mode), best."""
-    layout = problem.layout
-
-    def forcing(speed: float) -> Array:
-        state = layout.pack(speed, np.zeros(layout.count), coefficients)
-        return layout.rows(problem.residual(state))
-
-    # A symbol that grows would let a rough guess's short modes decide.
-    waves = coefficients[0, 1:]
-    trust = np.minimum(1, 1e4 * (waves / cosine.largest(waves)) ** 2)
-    speed, step = float(problem.speeds[1]), abs(problem.speeds[1]) + problem.speed_scale
-    for _ in range(3):  # once would do where the speed enters linearly
-        forced, slope = forcing(speed), forcing(speed + step / 2) - forcing(speed - step / 2)
-        weighted = trust * slope[:, 1:]
-        speed -= step * np.vdot(weighted, forced[:, 1:]) / np.vdot(weighted, slope[:, 1:])
-    return layout.pack(speed, forcing(speed)[:, 0], coefficients)
-
-
 class Start(NamedTuple):
     """A reading of a guess. The fields that are `missing` from it are as in a linear wave."""
 
     problem: SteadyProblem
     state: Array
     missing: list[int]
+    coefficients: Array | None = None  # in x, by (field, mode); None for a stored state
 
 
 def starts(problem: SteadyProblem, guess: Any, n: int | None) -> list[Start]:
@@ -186,8 +172,22 @@ def starts(problem: SteadyProblem, guess: Any, n: int | None) -> list[Start]:
             coefficients[:, 0] += flat[layout.means]
         for i, shapes in readings.items():
             coefficients[i] = cosine.to_coefficients(_values(shapes[min(j, len(shapes) - 1)], x))
-        found.append(Start(grid, _completed(grid, coefficients), missing))
-    return sorted(found, key=lambda start: start.problem.error(start.state))
+        found.append(Start(grid, grid.completed(coefficients), missing, coefficients))
+    if (
+        isinstance(guess, xr.Dataset)
+        and "position" in guess
+        and isinstance(problem.equation, Euler)
+    ):
+        # Its conformal map is known, which may overhang, or be too sharp to be found again.
+        grid = problem.on_grid(n or guess.sizes["x"])
+        stored = cosine.resized(state_of(datasets.require_wave(guess)), grid.size)
+        found.append(Start(grid, stored, []))
+    return sorted(found, key=lambda start: _error(start.problem, start.state))
+
+
+def _error(problem: SteadyProblem, state: Array) -> float:
+    with np.errstate(all="ignore"):
+        return float(np.nan_to_num(problem.error(state), nan=np.inf))
 
 
 def _fitted(start: Start, condition: Condition) -> list[Array]:
@@ -257,12 +257,12 @@ def relaxed(
     return problem, state
 
 
-def _rescaled(problem: SteadyProblem, state: Array, height: float) -> Array:
+def _rescaled(problem: SteadyProblem, coefficients: Array, height: float) -> Array:
     """The guess at this height, about the level at which it is flattest."""
-    levels = np.median(cosine.to_values(problem.layout.rows(state)), axis=1)
-    coefficients = problem.layout.rows(state) * (ratio := height / problem.extrema(state).height)
+    levels = np.median(cosine.to_values(coefficients), axis=1)
+    coefficients = coefficients * (ratio := height / cosine.extrema(coefficients[0]).height)
     coefficients[:, 0] += (1 - ratio) * levels
-    return _completed(problem, coefficients)
+    return problem.completed(coefficients)
 
 
 def solutions(
@@ -273,12 +273,12 @@ def solutions(
 ) -> Iterator[tuple[SteadyProblem, Array]]:
     """The waves that the readings of a guess lead to."""
     for candidate in candidates:
-        problem, state, missing = candidate
-        states = [state]
-        if height is not None and not np.isclose(problem.extrema(state).height, height):
-            states = sorted([state, _rescaled(problem, state, height)], key=problem.error)
+        problem, state, missing, shape = candidate
+        states, error = [state], functools.partial(_error, problem)
+        if height and shape is not None and not np.isclose(cosine.extrema(shape[0]).height, height):
+            states = sorted([state, _rescaled(problem, shape, height)], key=error)
         if missing:
-            states = sorted(states + _fitted(candidate, closing(problem)), key=problem.error)
+            states = sorted(states + _fitted(candidate, closing(problem)), key=error)
         for start in states:
             with contextlib.suppress(ConvergenceError):
                 yield relaxed(problem, start, closing, n or grids.auto_limit(problem))

@@ -1,6 +1,7 @@
 """A wave as a cosine series: its coefficients, and its values anywhere."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,22 +9,28 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from stvlib import datasets, limits
-from stvlib.errors import InputError
+from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
+from stvlib.waves.datasets import conformal
 
 _MAX_DERIVATIVE = 16
 _BATCH_VALUES = 2**18
+_MOST_MODES = 2**20  # in x, of a wave that is stored along another parameter
 
 
 def coefficients(wave: xr.Dataset, field: str | None = None) -> xr.DataArray:
     """The a_l of phi = sum_l a_l cos(l k x), by `mode` l, where k = 2 pi/wavelength.
 
     A branch gives one row for each `step`. `field` is a field's name, or None for the first.
+    Euler's waves get as many modes as they need in x, which may be more than their nodes.
     """
     wavelength, profile = _wavelength(wave), wave.profile.transpose(..., "x")
-    values = cosine.to_coefficients(np.ascontiguousarray(_values(wave, field), dtype=float))
+    if "position" in wave:
+        values = _resampled(wave, field).reshape(*profile.shape[:-1], -1)
+    else:
+        values = cosine.to_coefficients(np.ascontiguousarray(_values(wave, field), dtype=float))
     values[..., 1:] *= 2
-    modes = np.arange(wave.sizes["x"], dtype=np.int32)
+    modes = np.arange(values.shape[-1], dtype=np.int32)
     coordinates = {
         "mode": ("mode", modes, "mode number l"),
         "wavenumber": ("mode", 2 * np.pi / wavelength * modes, "wavenumber l k"),
@@ -44,10 +51,15 @@ def evaluate(wave: xr.Dataset, x: ArrayLike, derivative: int = 0, field: str | N
     A solitary wave repeats too, with the period of its domain. `field` is as in `coefficients`.
     """
     order = limits.whole("derivative", derivative, 0, _MAX_DERIVATIVE)
-    series, wavelength, places = coefficients(wave, field), _wavelength(wave), np.asarray(x)
+    wavelength, places = _wavelength(wave), np.asarray(x)
     if places.dtype.kind not in "iuf" or not np.isfinite(places).all():
         raise InputError("x must be a finite real number, or an array of them.")
     angles = 2 * np.pi / wavelength * np.fmod(places.ravel().astype(float), wavelength)
+    if "position" in wave:
+        found = [_on_graph(graph, angles, order) for graph in _graphs(wave, field)]
+        shape = wave.profile.transpose(..., "x").shape[:-1] + places.shape
+        return (2 * np.pi / wavelength) ** order * np.reshape(found, shape)[()]
+    series = coefficients(wave, field)
     rows = series.values.reshape(-1, series.sizes["mode"])
     values = np.empty((len(rows), len(angles)))
     for row, out in zip(rows, values, strict=True):
@@ -62,6 +74,54 @@ def outline(wave: xr.Dataset, field: str | None = None) -> tuple[Array, Array]:
     values = _values(wave, field)
     x = np.broadcast_to(wave.variables.get("position", wave.variables["x"]).values, values.shape)
     return np.concatenate([-x[..., ::-1], x], -1), np.concatenate([values[..., ::-1], values], -1)
+
+
+def _graphs(wave: xr.Dataset, field: str | None) -> Iterator[conformal.Graph]:
+    """Of each wave, where the nodes have a `position` of their own."""
+    n, wavenumber = wave.sizes["x"], 2 * np.pi / _wavelength(wave)
+    drifts = wavenumber * (wave.position.transpose(..., "x").values - wave.x.values)
+    for y, drift in zip(_values(wave, field).reshape(-1, n), drifts.reshape(-1, n), strict=True):
+        modes = _above_round_off(cosine.to_coefficients(y))
+        graph = conformal.Graph(modes, _above_round_off(cosine.odd_coefficients(drift), 1.0))
+        if graph.overhangs:
+            raise InputError(
+                f"The wave of height {cosine.extrema(modes).height:.6g} overhangs, so it is no "
+                "function of x. Its points are (wave.position, wave.profile)."
+            )
+        yield graph
+
+
+def _on_graph(graph: conformal.Graph, angles: Array, order: int) -> Array:
+    centred = angles - 2 * np.pi * np.round(angles / (2 * np.pi))
+    t = graph.parameter(np.abs(centred))
+    if not order:
+        return graph.level(t)
+    t = np.copysign(t, centred)
+
+    def derivatives(modes: Array, phase: complex) -> Array:
+        terms = [2 * modes * np.arange(len(modes), dtype=float) ** j for j in range(order + 1)]
+        return np.real([phase * 1j**j * _power_series(row, t) for j, row in enumerate(terms)])
+
+    x = derivatives(graph.drift, 1j)
+    x[1] += 1.0
+    return conformal.along_x(derivatives(graph.modes, 1), x)
+
+
+def _resampled(wave: xr.Dataset, field: str | None) -> Array:
+    """By (wave, mode), the coefficients in x, down to the tail that the wave itself has."""
+    count, n = wave.profile.size // wave.sizes["x"], wave.sizes["x"]
+    most = max(n, min(_MOST_MODES, limits.MAX_STORED_VALUES // (2 * count)))
+    goals = np.maximum(
+        cosine.tails(cosine.to_coefficients(_values(wave, field).reshape(-1, n))), 1e-13
+    )
+    rows = [g.coefficients(goal, most) for g, goal in zip(_graphs(wave, field), goals, strict=True)]
+    if (tail := max(map(cosine.tail, rows))) > max(datasets.RESOLVED_TAIL, goals.max()):
+        warn(
+            f"The wave is so steep that {most} modes in x leave a tail of {tail:.1e}. "
+            "stvlib.evaluate does not need them.",
+            ResolutionWarning,
+        )
+    return np.array([cosine.resized(row, max(n, *map(len, rows))) for row in rows])
 
 
 def _values(wave: xr.Dataset, field: str | None) -> Array:
@@ -79,10 +139,11 @@ def _wavelength(wave: xr.Dataset) -> float:
     raise InputError("The wave is not on its whole grid. Pass it before selecting in x.")
 
 
-def _above_round_off(row: Array) -> Array:
+def _above_round_off(row: Array, size: float = 0.0) -> Array:
     """Without the last modes that hold only round-off, which a derivative would amplify."""
     sizes = np.abs(row)
-    return row[: np.flatnonzero(sizes > np.finfo(float).eps * sizes.sum()).max(initial=0) + 1]
+    noise = np.finfo(float).eps * max(sizes.sum(), size)
+    return row[: np.flatnonzero(sizes > noise).max(initial=0) + 1]
 
 
 def _power_series(terms: Array, angles: Array) -> Any:

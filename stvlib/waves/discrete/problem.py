@@ -14,6 +14,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition, Jacobian
 from stvlib.numerics.segment import Point
+from stvlib.numerics.transform import dct
 from stvlib.numerics.work import Work
 from stvlib.waves.discrete.boundary import Boundary, Const
 from stvlib.waves.discrete.layout import SPEED, Layout
@@ -147,6 +148,37 @@ class SteadyProblem(ABC):
         residuals = self.layout.rows(np.array([self.residual(state) for state in states]))
         return np.abs(cosine.to_values(residuals)).max(axis=(1, 2))
 
+    # Between states and shapes. A model whose modes are not those of x replaces all three
+
+    def completed(self, coefficients: Array) -> Array:
+        """The state whose speed and B fit these coefficients in x, by (field, mode), best."""
+        layout = self.layout
+
+        def forcing(speed: float) -> Array:
+            state = layout.pack(speed, np.zeros(layout.count), coefficients)
+            return layout.rows(self.residual(state))
+
+        # A symbol that grows would let a rough guess's short modes decide.
+        waves = coefficients[0, 1:]
+        trust = np.minimum(1, 1e4 * (waves / cosine.largest(waves)) ** 2)
+        speed, step = float(self.speeds[1]), abs(self.speeds[1]) + self.speed_scale
+        for _ in range(3):  # once would do where the speed enters linearly
+            forced, slope = forcing(speed), forcing(speed + step / 2) - forcing(speed - step / 2)
+            weighted = trust * slope[:, 1:]
+            speed -= step * np.vdot(weighted, forced[:, 1:]) / np.vdot(weighted, slope[:, 1:])
+        return layout.pack(speed, forcing(speed)[:, 0], coefficients)
+
+    def sampled(self, state: Array, count: int) -> Array:
+        """The first field at count + 1 even steps from x = 0 to half a wavelength."""
+        return dct(cosine.resized(state[self.layout.first], count + 1), 1)
+
+    def carried(self, state: Array, other: Self) -> Array:
+        """A pulse on another domain with the same spacing: its tails are cut, or padded."""
+        layout = self.layout
+        profiles = [cosine.resized(row, other.n) for row in cosine.to_values(layout.rows(state))]
+        modes = cosine.to_coefficients(np.array(profiles))
+        return layout.pack(state[SPEED], state[layout.constants], modes)
+
     # What is watched along a branch
 
     def extrema(self, state: Array) -> cosine.Extrema:
@@ -183,6 +215,11 @@ class SteadyProblem(ABC):
         """By `stop_reason`, the conditions past whose zero there is no wave. Each is an event."""
         terminal = self.terminal()
         return {"terminal": terminal} if terminal else {}
+
+    def smoothness(self, state: Array) -> float:
+        """1 for a low wave, 0 for the highest, and negative for an artefact of the grid."""
+        terminal = self.terminal()
+        return -terminal.value(state) if terminal else 1.0
 
     def nonlinearity(self, state: Array, extrema: cosine.Extrema) -> float:
         """The range over the wave of the speed at which it carries linear waves."""

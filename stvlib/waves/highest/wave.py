@@ -102,6 +102,8 @@ def highest_wave(
 
 def require_highest(problem: SteadyProblem) -> None:
     """Refuse a model whose equations cannot degenerate at one point of a wave."""
+    if refusal := getattr(problem.equation, "refusal", None):
+        raise InputError(refusal)
     local = problem.terminal() is not None
     if isinstance(problem, SystemProblem):
         local = any(factor.inputs for factor in degeneracies(problem.equation))

@@ -16,13 +16,13 @@ from stvlib.waves.solitary.pulse import (
     Pulse,
     on_grid,
     on_period,
-    padded,
 )
 
 _LONGEST_STEP, _SHORTEST_STEP = 0.3, 1e-5  # relative changes of the profile's rms
 _MAX_STEPS = 300
 _TAIL = 1e-7  # of the coefficients on the way, which is enough to keep to the family
 _NEGLIGIBLE = 1e-13  # a tail on half the grid, at which that will do
+_NUDGE = 1e-6  # of the pulse, to carry a direction to another domain by a difference
 _OUTSKIRTS = 1e-3  # of the height, in the outer half of the domain
 
 
@@ -39,7 +39,7 @@ def _rms(modes: Array) -> float:
 
 def _is_cramped(pulse: Pulse) -> bool:
     """Whether the outer half of the domain holds more than small and linear tails."""
-    problem, profile = pulse.problem, cosine.to_values(pulse.modes)
+    problem, profile = pulse.problem, pulse.problem.sampled(pulse.state, pulse.problem.n)
     outer = profile[problem.n // 2 :]
     if cosine.largest(outer) > _OUTSKIRTS * cosine.largest(profile):
         return True
@@ -60,7 +60,10 @@ def _fitted(pulse: Pulse, direction: Array) -> tuple[Pulse, Array]:
             guess = pulse.moved(pulse.problem.on_grid(2 * n), layout.resized(pulse.state, 2 * n))
             direction = layout.resized(direction, 2 * n)
         elif 4 * n <= MAX_NODES and _is_cramped(pulse):
-            guess, direction = on_period(pulse, 2), padded(layout, direction, 2 * n)
+            nudge = _NUDGE * _rms(pulse.modes) / _rms(direction[layout.first])
+            guess = on_period(pulse, 2)
+            ahead = pulse.problem.carried(pulse.state + nudge * direction, guess.problem)
+            direction = (ahead - guess.state) / nudge
         else:
             break
         plane = Hyperplane(_normal(direction, guess))

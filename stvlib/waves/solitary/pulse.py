@@ -14,7 +14,7 @@ from stvlib.numerics.newton import Condition
 from stvlib.numerics.work import Work
 from stvlib.waves.branches import grids
 from stvlib.waves.discrete.conditions import Height, at_speed
-from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED, Layout
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.discrete.scalar.jacobian import BLOCK_GROWING, Linearisation
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
@@ -116,9 +116,7 @@ class Pulse(NamedTuple):
 
     @property
     def smoothness(self) -> float:
-        """1 for a low wave, 0 for the highest, and negative for an artefact of the grid."""
-        terminal = self.problem.terminal()
-        return -terminal.value(self.state) if terminal else 1.0
+        return self.problem.smoothness(self.state)
 
     def tangent(self, row: Array) -> Array:
         """The change along the family whose product with `row` is 1."""
@@ -155,10 +153,6 @@ def resolved(pulse: Pulse, goal: Goal, limit: int) -> Pulse:
 
 def on_period(pulse: Pulse, factor: float) -> Pulse:
     """A guess on `factor` times the period and the nodes: the tails are cut, or padded."""
-    old, n = pulse.problem, round(factor * pulse.problem.n)
-    return pulse.moved(old.like(factor * old.wavelength, n), padded(old.layout, pulse.state, n))
-
-
-def padded(layout: Layout, state: Array, n: int) -> Array:
-    profiles = np.array([cosine.resized(row, n) for row in cosine.to_values(layout.rows(state))])
-    return layout.pack(state[SPEED], state[layout.constants], cosine.to_coefficients(profiles))
+    old = pulse.problem
+    new = old.like(factor * old.wavelength, round(factor * old.n))
+    return pulse.moved(new, old.carried(pulse.state, new))

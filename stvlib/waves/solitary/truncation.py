@@ -9,7 +9,6 @@ from stvlib import limits
 from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
-from stvlib.numerics.transform import dct
 from stvlib.progress import progress
 from stvlib.waves.branches import grids
 from stvlib.waves.branches.tracer import WORKING_TAIL
@@ -53,8 +52,8 @@ def _distance(pulse: Pulse, better: Pulse) -> float:
     n = 2 * max(pulse.problem.n, math.ceil(better.problem.n / copies))
     # Between the nodes too, and at both ends, where the error is largest.
     first, second = (
-        dct(cosine.resized(modes, size + 1), 1)[: n + 1]
-        for modes, size in ((pulse.modes, n), (better.modes, copies * n))
+        problem.sampled(state, count)[: n + 1]
+        for (problem, state, _), count in ((pulse, n), (better, copies * n))
     )
     return float(np.abs(first - second).max())
 

@@ -9,7 +9,9 @@ from stvlib.errors import ConvergenceError, InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
 from stvlib.waves.branches import guess
+from stvlib.waves.discrete.boundary import Mean
 from stvlib.waves.discrete.conditions import Linear, at_speed
+from stvlib.waves.discrete.euler.problem import EulerProblem
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.discrete.small import fitted_flat_state
@@ -67,6 +69,9 @@ def weak_limit(problem: SteadyProblem, edge: Edge, polarity: float | None) -> Lo
     epsilon = _LOW * problem.amplitude_scale
     low, lower = (_small_wave(problem, flat, size) for size in (epsilon, epsilon / 2))
     if edge.wavenumber:
+        if isinstance(problem, EulerProblem):  # its pulses' boundary would lift a train of waves
+            level = EulerProblem(problem.equation, problem.wavelength, Mean(), problem.n)
+            low = level.on_still_water(flat + _small_wave(level, flat, epsilon)) - flat
         if edge.side * (gain := low[SPEED] / epsilon**2) <= 0:
             raise InputError(
                 f"No solitary waves leave the linear speed {edge.speed:.9g}: its periodic waves "

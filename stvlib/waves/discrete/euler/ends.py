@@ -1,4 +1,4 @@
-"""Where Euler's branches end: near the limiting wave, or where the surface touches itself."""
+"""Where Euler's branches end: near the limiting wave, near the bed, or in self-contact."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,6 +14,7 @@ from stvlib.waves.discrete.euler.surface import Surface, crest_head, crest_head_
 from stvlib.waves.discrete.layout import MEAN, MODES
 
 LAST_CREST_SPEED = 0.02  # of the wave's. The nodes that are needed grow like its power -3/2
+LAST_CLEARANCE = 0.01  # of the depth, under a trough
 _NEAR = 30 * LAST_CREST_SPEED**2  # the heads from which the limit is extrapolated
 
 
@@ -29,6 +30,43 @@ class NearLimit:
 
     def gradient(self, state: Array) -> Array:
         return -crest_head_gradient(self.water, state, self.extrema(state).top_at)
+
+
+@dataclass(frozen=True)
+class NearBed:
+    """A trough has nearly reached the bed, at -`bed`. The speed tends to 0 with the gap."""
+
+    bed: float
+    depth: float
+    extrema: Callable[[Array], cosine.Extrema]
+
+    def value(self, state: Array) -> float:
+        return LAST_CLEARANCE - (self.bed + self.extrema(state).bottom) / self.depth
+
+    def gradient(self, state: Array) -> Array:
+        row = cosine.evaluation_row(len(state) - MEAN, self.extrema(state).bottom_at)
+        return np.concatenate([[0.0, 0.0], -row / self.depth])
+
+
+def explained(
+    reason: str, water: Euler, wavelength: float, states: Sequence[Array], height: float | None
+) -> str:
+    if reason != "near_limit":
+        return {
+            "self_contact": "where the surface touches itself.",
+            "near_bed": f"where a trough is {LAST_CLEARANCE:.0%} of the depth above the bed.",
+        }.get(reason, "")
+    said = f"where the water at the crest has {LAST_CREST_SPEED:.0%} of the wave's speed."
+    if not (found := limiting_height(water, states)):
+        return f"{said} The limiting wave is a little higher; a larger n would place it."
+    limit, error = found
+    said += (
+        f" The limiting wave has height {limit:.7g} ± {error:.0e} (height/wavelength "
+        f"{limit / wavelength:.7g})"
+    )
+    if height is not None and height < limit + error:
+        return f"{said}. Waves so near to it are not computed."
+    return f"{said}, and none is higher."
 
 
 def limiting_height(water: Euler, states: Sequence[Array] | Array) -> tuple[float, float] | None:
@@ -78,14 +116,15 @@ class SelfContact:
 
     def gradient(self, state: Array) -> Array:
         """For evenly spaced nodes, which are those of all waves that tension shapes."""
-        surface, row = self.surface(state), np.zeros_like(state)
+        surface = self.surface(state)
+        row = np.zeros_like(surface.state)
         if neck := _narrowest(surface):
             k, strip, modes = surface.k, surface.strip, np.arange(1, len(surface.k))
             left, right = np.exp(1j * np.outer(neck.walls, modes))
             across, coth = 2 * (right - left), strip.symbol[1:] / k[1:]
             row[MEAN + 1 :] = coth * across.imag - neck.lean * across.real
             row[MEAN] = (k[1:] * (1 - coth**2) * surface.modes[1:]) @ across.imag
-        return -row * surface.k[1] / (2 * np.pi)
+        return -row[: len(state)] * surface.k[1] / (2 * np.pi)
 
 
 def _narrowest(surface: Surface) -> _Neck | None:

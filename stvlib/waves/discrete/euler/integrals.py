@@ -49,16 +49,17 @@ def integrals(
 
 
 def bernoulli_error(surface: Surface, flow: float) -> float:
-    """The largest pressure on the surface, over c^2/2, from the velocity and the curvature.
+    """The largest pressure on the surface, from the water's speed q and the curvature.
 
-    The solver never forms it, as it solves Babenko's equation. Pass a surface on other nodes.
+    It is relative to max(c, q)^2/2. The solver never forms it, as it solves Babenko's equation.
+    Pass a surface on other nodes than the solver's.
     """
     curve, water, k = surface.curve, surface.water, surface.k
     squared = curve.run**2 + curve.rise**2
-    pressure = surface.total_head - water.gravity * curve.y
-    pressure -= flow**2 / 2 * curve.stretch**2 / squared
+    dynamic = flow**2 / 2 * curve.stretch**2 / squared
+    pressure = surface.total_head - water.gravity * curve.y - dynamic
     if water.tension:
         x_tt = cosine.odd_values(k * cosine.to_coefficients(curve.run))
         y_tt = cosine.to_values(-(k**2) * surface.modes)
         pressure += water.tension * (curve.run * y_tt - curve.rise * x_tt) / squared**1.5
-    return float(np.abs(pressure).max() / (surface.speed**2 / 2))
+    return float(np.max(np.abs(pressure) / np.maximum(surface.speed**2 / 2, dynamic)))

@@ -34,7 +34,11 @@ class Variation:
 
     def of(self, direction: Array) -> tuple[Curve, Any]:
         """The change of the curve, and that of u' C `work` which h and L alone make."""
-        surface, modes = self.surface, direction[..., MODES]
+        surface, given = self.surface, direction
+        if given.shape[-1] < len(surface.state):
+            direction = np.zeros(given.shape[:-1] + surface.state.shape)
+            direction[..., : given.shape[-1]] = given
+        modes = direction[..., MODES]
         strip, y = surface.strip, cosine.to_values(modes)
         excess = strip.apply(modes, y)
         stretch: Any = 0.0
@@ -91,7 +95,7 @@ class Linearisation:
             forces += surface.slope_of_odd(self._cos * turn)
         forces += surface.strip.apply(cosine.to_coefficients(work), work)
         forces += moved - self._constant * change.stretch
-        result[..., MODES] = surface.balanced(forces)
+        result[..., MODES] = surface.balanced(forces)[..., : len(self.weights) - MEAN]
 
         level, frame = mean(weight)[..., 0], constant
         if self._in_stokes_frame:
@@ -122,11 +126,11 @@ class KrylovJacobian:
     def __init__(self, linear: Linearisation, diagonal: Array, work: Work) -> None:
         self.apply, self._weights, self._work = linear.apply, linear.weights, work
         surface, self._diagonal, self._iterations = linear.surface, diagonal, 0
-        middle = surface.k[len(surface.k) // 4]
-        if surface.water.tension * middle > 2 * surface.total_head:
-            self._scale = np.hypot(surface.curve.run, surface.curve.rise) ** 0.5
+        if surface.water.tension * surface.k[len(diagonal) // 4] > 2 * surface.total_head:
+            inverse = np.hypot(surface.curve.run, surface.curve.rise)
         else:
-            self._scale = np.abs(surface.total_head / linear.head) ** 0.5
+            inverse = np.abs(surface.total_head / linear.head)
+        self._scale = np.sqrt(inverse.reshape(len(diagonal), -1).mean(axis=1))
         self._low = slice(BLOCK + MEAN)
         units = np.eye(BLOCK + MEAN, len(self._weights))
         block = self._scaled_equations(self.apply(self._scaled(units)))[:, self._low].T

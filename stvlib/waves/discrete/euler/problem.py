@@ -17,19 +17,23 @@ from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.linear import DenseJacobian
 from stvlib.numerics.metric import Metric
-from stvlib.numerics.newton import Condition
+from stvlib.numerics.newton import Condition, newton
 from stvlib.numerics.segment import Point
 from stvlib.waves.discrete.boundary import Boundary, Const, Mean, Minimum
-from stvlib.waves.discrete.euler import ends
+from stvlib.waves.discrete.conditions import Linear
+from stvlib.waves.discrete.euler import ends, shapes
 from stvlib.waves.discrete.euler.integrals import Integrals, bernoulli_error, integrals
 from stvlib.waves.discrete.euler.jacobian import KrylovJacobian, Linearisation, Variation
-from stvlib.waves.discrete.euler.surface import Clustering, Curve, Surface
+from stvlib.waves.discrete.euler.surface import Clustering, Curve, Surface, crest_head
 from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, Bloch, SteadyProblem
 
 # The sizes up to which LU is used. With tension its determinant finds the ripples' branch points.
 DENSE_GRAVITY, DENSE_CAPILLARY = 32, 256
 _HEAD_WEIGHT = 0.2  # of log(the crest's head) in the metric: a default step lowers it by a quarter
+_STEEP = 0.02  # the crest's head below which the height is nearly linear in it
+_LOST_TAIL = 1e-4  # past this the grid has solutions that are no waves
+_SLIDING = 0.25  # what the modes count near the limit, where they mostly follow the moving nodes
 _STEP = 1e-5  # of arclength, in a central difference
 
 
@@ -49,6 +53,7 @@ def check_boundary(water: Euler, boundary: Boundary) -> Mean | Minimum:
 class EulerProblem(SteadyProblem):
     equation: Euler
     events = ("turning_point", "max_energy", "min_energy")
+    crest_nodes = 4096
     abscissa = "conformal parameter of the nodes, whose distance from the centre is `position`"
 
     def __init__(
@@ -63,7 +68,7 @@ class EulerProblem(SteadyProblem):
         if isinstance(held, Minimum):
             self._trough = np.concatenate([[0.0, 0.0], cosine.evaluation_row(n, np.pi)])
         self._in_stokes_frame = self._trough is None or math.isinf(equation.depth)
-        self._surface: Surface | None = None
+        self._surface: tuple[Array, Surface] | None = None
 
         waves = np.maximum(self.k, self.wavenumber)  # the mean is no wave
         self._inertia = waves / np.tanh(waves * self._depth)
@@ -104,6 +109,8 @@ class EulerProblem(SteadyProblem):
             state[second] = -2 * alone[second] / (detuning + math.copysign(root, detuning))
             state[SPEED] += shift * state[second] / (2 * flat[SPEED])
         state[MEAN] -= self.residual(state)[CONSTANT]
+        if set(self.resonant_modes()) - {2}:  # which only terms of higher order would give
+            return newton(self, Linear(np.eye(1, self.size, first)[0] / a, 1.0), state)[0]
         return state
 
     def strength(self, amplitude: float, about: Array | None = None) -> float:
@@ -115,17 +122,39 @@ class EulerProblem(SteadyProblem):
     def nonlinearity(self, state: Array, extrema: cosine.Extrema) -> float:
         return min(2 * self.strength(extrema.height), float(self.speeds[1]))
 
+    def on_still_water(self, state: Array) -> Array:
+        """A small wave of zero mean as the middle of a long packet, to second order.
+
+        Bernoulli's constant and the flux are those of the still water far away, which takes a
+        change of level and a current.
+        """
+        speed, depth, result = state[SPEED], self._depth, state.copy()
+        transport = self._integrals(self.surface(state).curve, state).impulse / depth
+        level = (state[CONSTANT] + speed * transport) / (speed**2 / depth - self.equation.gravity)
+        deeper = math.tanh(self.wavenumber * (depth + level)) / math.tanh(self.wavenumber * depth)
+        result[SPEED] = speed * (math.sqrt(deeper) + level / depth) - transport
+        result[CONSTANT], result[MEAN] = 0.0, state[MEAN] + level
+        return result
+
     # The equations
 
     def surface(self, state: Array) -> Surface:
-        """The last answer is kept for the Jacobian."""
-        if self._surface is None or self._surface.state is not state:
-            self._surface = Surface(self.equation, self.k, state)
-        return self._surface
+        """The last answer is kept for the Jacobian.
+
+        With tension it has twice the nodes, or aliasing would give an overhanging wave false
+        branch points in its last modes.
+        """
+        if self._surface is None or self._surface[0] is not state:
+            k, padded = self.k, state
+            if self.equation.tension:
+                k = self.wavenumber * np.arange(2.0 * self.n)
+                padded = self.layout.resized(state, len(k))
+            self._surface = state, Surface(self.equation, k, padded)
+        return self._surface[1]
 
     def residual(self, state: Array) -> Array:
         surface, residual = self.surface(state), np.zeros_like(state)
-        residual[MODES] = surface.balanced(surface.forces)
+        residual[MODES] = surface.balanced(surface.forces)[: self.n]
         level = surface.curve.level().item()
         residual[CONSTANT] = (level if self._trough is None else self._trough @ state) - self.level
         # The frame: that of Stokes, or the one in which water at the trough's level is at rest.
@@ -184,15 +213,35 @@ class EulerProblem(SteadyProblem):
         scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.speeds[1])
         scales[CONSTANT], scales[MEAN] = 0.0, min(scales[MEAN], math.sqrt(2) / size)
         clustering = Clustering(self.equation, self.wavenumber, state)
+        scales[MODES] *= _SLIDING + (1 - _SLIDING) * min(clustering.head, 0.5) / 0.5
         emphasis = clustering.head_gradient() * (-_HEAD_WEIGHT * max(1 / clustering.head - 1, 0))
         emphasis[MEAN + 1 :: 2] += 4 * RISE_WEIGHT / size
         return Metric(scales, emphasis)
 
-    def _doubled(self, state: Array) -> tuple["EulerProblem", Array]:
-        """The state on twice the nodes that it was solved on, whatever it was padded to."""
+    def _finer_surface(self, state: Array) -> Surface:
+        """On at least twice the nodes that the state was solved on, whatever it was padded to."""
         used = max(int(np.flatnonzero(state).max()) + 1 - MEAN, 8)
-        problem = self.on_grid(2 ** (2 * used - 1).bit_length())
-        return problem, cosine.resized(state, problem.size)
+        n = 2 ** (2 * used - 1).bit_length()
+        return Surface(self.equation, self.wavenumber * np.arange(n), self.layout.resized(state, n))
+
+    # Between states and shapes
+
+    def completed(self, coefficients: Array) -> Array:
+        shape = coefficients[0].copy()
+        shape[0] += self.level - (shape[0] if self._trough is None else self._trough[MODES] @ shape)
+        with np.errstate(all="ignore"):
+            return shapes.mapped(self.equation, self.k, shape, self._in_stokes_frame)
+
+    def sampled(self, state: Array, count: int) -> Array:
+        """At even steps of the potential, which far from a pulse are those of x."""
+        surface = self.surface(state)
+        length = self.wavelength / 2
+        if math.isfinite(self._depth):
+            length *= (surface.strip.depth) / self._depth
+        return shapes.along_strip(surface)(np.linspace(0, length, count + 1))
+
+    def carried(self, state: Array, other: "EulerProblem") -> Array:
+        return shapes.carried(self.surface(state), other.k)
 
     # What is watched along a branch
 
@@ -217,33 +266,33 @@ class EulerProblem(SteadyProblem):
         return {"turning_point": speed, "max_energy": energy, "min_energy": -energy}
 
     def ends(self) -> dict[str, Condition]:
+        if not self.equation.tension:
+            return {"near_limit": ends.NearLimit(self.equation, self.extrema)}
+        found: dict[str, Condition] = {"self_contact": ends.SelfContact(self.surface)}
+        if math.isfinite(self._depth):
+            found["near_bed"] = ends.NearBed(self.equation.depth, self._depth, self.extrema)
+        return found
+
+    def smoothness(self, state: Array) -> float:
         if self.equation.tension:
-            return {"self_contact": ends.SelfContact(self.surface)}
-        return {"near_limit": ends.NearLimit(self.equation, self.extrema)}
+            return -math.copysign(1.0, max(end.value(state) for end in self.ends().values()))
+        return min(1.0, crest_head(self.equation, state, self.extrema(state).top) / _STEEP)
+
+    def obstacle(self, state: Array, extrema: cosine.Extrema) -> str:
+        if (tail := self.layout.tail(state)) <= _LOST_TAIL:
+            return ""
+        return f"n = {self.n} does not resolve the wave (tail {tail:.1e}). Raise n."
 
     def ending(self, reason: str, states: Sequence[Array], height: float | None) -> str:
         """What an end of `ends` means for a search for this height, or for a speed."""
-        if reason != "near_limit":
-            return "where the surface touches itself." if reason == "self_contact" else ""
-        said = f"where the water at the crest has {ends.LAST_CREST_SPEED:.0%} of the wave's speed."
-        if not (found := ends.limiting_height(self.equation, states)):
-            return f"{said} The limiting wave is a little higher; n='auto' would place it."
-        limit, error = found
-        said += (
-            f" The limiting wave has height {limit:.7g} (height/wavelength "
-            f"{limit / self.wavelength:.7g}), to within {error:.0e}"
-        )
-        if height is not None and height < limit + error:
-            return f"{said}. Waves so near to it are not computed."
-        return f"{said}, and none is higher."
+        return ends.explained(reason, self.equation, self.wavelength, states, height)
 
     def variables(self, states: Array) -> datasets.Variables:
         positions, found, errors = np.empty((len(states), self.n)), [], []
         for position, state in zip(positions, states, strict=True):
-            finer, padded = self._doubled(state)
-            surface = finer.surface(padded)
+            surface = self._finer_surface(state)
             position[:] = surface.positions(self.n)
-            found.append(finer._integrals(surface.curve, padded))
+            found.append(self._integrals(surface.curve, state))
             errors.append(bernoulli_error(surface, found[-1].flow))
         level, square, energy, impulse, _, transport = np.transpose(found)
         length, per = self.wavelength, "over one wavelength, for unit width and density"
@@ -255,7 +304,7 @@ class EulerProblem(SteadyProblem):
             "energy": ("step", length * energy, f"kinetic, potential and surface energy {per}"),
             "impulse": ("step", length * impulse, f"horizontal momentum {per}"),
             "mass_transport_speed": ("step", transport, "speed in the frame without mass flux"),
-            "bernoulli_error": ("step", errors, "largest pressure on the surface, over c^2/2"),
+            "bernoulli_error": ("step", errors, "largest error in Bernoulli's condition, relative"),
         }
         if not self.equation.tension and (limit := ends.limiting_height(self.equation, states)):
             return variables | {

@@ -7,17 +7,15 @@ u' |D_u| = |D_t|. What the bed adds, k (coth(k h) - 1), is smooth, and acts on a
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from stvlib.numerics import Array, cosine
+from stvlib.numerics import Array, cosine, spline
 
 DEEP = 20  # k h from which coth(k h) rounds to 1
-# B-splines of this order carry values to the even grid and back. With so many of its points to a
+# B-splines carry values to the even grid and back. With so many of its points to a
 # depth, and at least _FEWEST in all, their aliasing is below round-off.
-_ORDER, _PER_DEPTH, _FEWEST = 8, 32, 128
+_PER_DEPTH, _FEWEST = 32, 128
 _STEP = 1e-5  # in log L, of a central difference
 
 
@@ -39,33 +37,6 @@ def angles(n: int, clustering: float) -> Array:
     """u at the nodes."""
     cos, sin = _half_angles(n)
     return 2 * np.arctan2(clustering * sin, cos)
-
-
-@functools.cache
-def _spline_pieces() -> Array:
-    """By (power, piece), the cardinal B-spline's polynomials, from its truncated powers."""
-    top = _ORDER - 1
-
-    def coefficient(power: int, piece: int) -> int:
-        knots = range(_ORDER - piece)
-        terms = (
-            (-1) ** i * math.comb(_ORDER, i) * (top - piece - i) ** (top - power) for i in knots
-        )
-        return math.comb(top, power) * sum(terms)
-
-    table = [[coefficient(power, piece) for piece in range(_ORDER)] for power in range(_ORDER)]
-    return np.array(table) / math.factorial(top)
-
-
-def _interpolation(places: Array, size: int) -> Any:
-    """The matrix from an even spline's coefficients, on `size` cosine nodes, to its values."""
-    cells, offsets = np.divmod(places * (size / np.pi) - 0.5, 1)
-    weights = np.vander(offsets, _ORDER, increasing=True) @ _spline_pieces()
-    reach = _ORDER // 2
-    mirrored = np.pad(np.arange(size, dtype=np.int32), reach, mode="symmetric")
-    columns = mirrored[cells.astype(np.intp)[:, None] + np.arange(1, _ORDER + 1)]
-    starts = np.arange(0, weights.size + 1, _ORDER, dtype=np.int32)
-    return sparse.csr_array((weights.ravel(), columns.ravel(), starts), (len(places), size))
 
 
 def _bed(k: Array, depth: float, rate: bool) -> Array:
@@ -90,9 +61,9 @@ class Strip:
         if self._gridded:
             wanted = max(_FEWEST, _PER_DEPTH * np.pi / (k[1] * depth))
             modes = np.arange(size := 2 ** math.ceil(math.log2(wanted)))
-            self._from_grid = _interpolation(angles(len(k), clustering), size)
+            self._from_grid = spline.matrix(angles(len(k), clustering), size)
             self._to_grid, self._grid_k = self._from_grid.T, k[1] * modes
-            self._unsmoothing = size / len(k) / np.sinc(modes / (2 * size)) ** (2 * _ORDER)
+            self._unsmoothing = size / len(k) / spline.damping(size) ** 2
             self._grid_symbol = _bed(self._grid_k, depth, False) * self._unsmoothing
 
     def _through_grid(self, symbol: Array, values: Array) -> Array:

@@ -22,7 +22,7 @@ from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
 # The crest's singularity lies about head^(3/2) from the surface, where `head` is the crest's, over
 # c^2/2. The map moves it away by 1/L, and brings one of its own to 2 L. They balance at
 # L = _CLUSTERING (head/_EVEN_ABOVE)^(3/4) in deep water; the factor is the best by trial.
-_EVEN_ABOVE, _CLUSTERING = 1 / 3, 0.3
+_EVEN_ABOVE, _CLUSTERING = 1 / 3, 0.47
 _ROUNDING = 1e3  # times the Bond number, added to the head: ripples want their nodes everywhere
 
 
@@ -95,14 +95,17 @@ class Curve(NamedTuple):
 
 
 class Surface:
-    """A state's strip and curve. They are not finite where the state is no wave."""
+    """A state's strip and curve. They are not finite where the state is no wave.
 
-    def __init__(self, water: Euler, k: Array, state: Array) -> None:
+    If `even`, the modes are read as those of evenly spaced nodes, whatever the crest's head.
+    """
+
+    def __init__(self, water: Euler, k: Array, state: Array, even: bool = False) -> None:
         self.water, self.k, self.state, self.modes = water, k, state, state[MODES]
         self.speed, self.constant = state[SPEED], state[CONSTANT]
         self.total_head = self.speed**2 / 2 + self.constant
         self.clustering = Clustering(water, k[1], state)
-        y, ratio = cosine.to_values(self.modes), self.clustering.value
+        y, ratio = cosine.to_values(self.modes), 1.0 if even else self.clustering.value
         under = self.modes[0] if ratio == 1 else mean(y * strip.stretch(len(k), ratio))[0]
         depth = water.depth + under
         if not (depth > 0 and ratio > 0):
