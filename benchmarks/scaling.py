@@ -113,8 +113,8 @@ def one_wave() -> Iterator[str]:
 
 def one_system_wave() -> Iterator[str]:
     for name, wavelength, height in (
-        ("hur_pandey", 2 * np.pi, 1.0),
-        ("serre_green_naghdi", 20, 1.0),
+        ("hur_pandey", 2 * np.pi, 2.0),
+        ("serre_green_naghdi", 100, 1.0),
     ):
         for n in (2**10, 2**14, 2**18):
             yield f"One {name} wave, {_one_size(stvlib.equation(name), wavelength, height, n)}."

@@ -276,3 +276,9 @@ def test_branch_points_and_switching_agree_with_the_scalar_ones():
 def test_branches_that_cannot_start(text, keywords, message):
     with pytest.raises(stvlib.InputError, match=message):
         stvlib.compute_branch(stvlib.System(text), 2 * np.pi, **keywords)
+
+
+@pytest.mark.parametrize("flux", ["exp(u)", "2*sqrt(1 + u)", "-1/(1 + u)"])
+def test_a_low_wave_under_a_flux_that_cancels(flux):
+    wave = stvlib.compute_wave(stvlib.System(f"u_t + ({flux})_x = u_xxt"), 2 * np.pi, 1e-11, "mean")
+    assert wave.speed == pytest.approx(0.5, abs=1e-14)

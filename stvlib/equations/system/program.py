@@ -17,6 +17,8 @@ from stvlib.equations.system.conservation import Law
 from stvlib.equations.system.jets import Jet, Jets, terms, vanishes
 from stvlib.errors import InputError
 
+_CANCELS = 0.02  # a change this small beside a value is integrated from the derivative instead
+
 
 class Input(NamedTuple):
     source: int
@@ -38,6 +40,30 @@ class Pointwise:
         self.partials = [numeric_function(slope, self.symbols) for slope in self.slopes]
 
 
+def _from_rest(function: Pointwise) -> Pointwise:
+    """Less its value at rest, so that a low wave keeps its digits under exp(u) or sqrt(1 + u)."""
+    whole = function.value
+    with np.errstate(all="ignore"):
+        at_rest = float(whole(np.zeros(len(function.inputs))))
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+
+    def value(values: Sequence[Any]) -> Any:
+        direct = whole(values) - at_rest
+        if not np.abs(direct).max() < _CANCELS * abs(at_rest):
+            return direct
+        integral = sum(
+            weight / 2 * partial([(1 + node) / 2 * v for v in values]) * change
+            for node, weight in zip(nodes, weights, strict=True)
+            for partial, change in zip(function.partials, values, strict=True)
+        )
+        agrees = np.abs(integral - direct).max() < 8 * np.spacing(abs(at_rest))
+        return integral if agrees else direct
+
+    if at_rest and np.isfinite(at_rest):
+        function.value, function.expression = value, function.expression - at_rest
+    return function
+
+
 class Stage(NamedTuple):
     function: Pointwise
     odd: bool
@@ -55,7 +81,7 @@ class Program:
     def __init__(self, jets: Jets, laws: Sequence[Law], multipliers: Mapping[str, Symbol]) -> None:
         self.count, self.multipliers, self._jets = len(laws), multipliers, jets
         self.stages: list[Stage] = []
-        self._sources: dict[sympy.Expr, int] = {}
+        self._sources: dict[tuple[sympy.Expr, bool], int] = {}
         self.density = [t for i, law in enumerate(laws) for t in self._terms(i, law.density)]
         self.flux = [t for i, law in enumerate(laws) for t in self._terms(i, law.flux)]
         if not self.stages:
@@ -74,13 +100,14 @@ class Program:
         inputs = {s: self._input(self._jets.of[s]) for s in self._jets.among(expression)}
         return Pointwise(expression, inputs, *others)
 
-    def _stage(self, expression: sympy.Expr) -> int:
-        if expression not in self._sources:
+    def _stage(self, expression: sympy.Expr, outermost: bool = False) -> int:
+        if (key := (expression, outermost)) not in self._sources:
             mirrored = self._jets.mirrored(expression)
             odd = mirrored != expression and not vanishes(mirrored - expression)
-            self.stages.append(Stage(self.pointwise(expression), odd))
-            self._sources[expression] = self.count + len(self.stages) - 1
-        return self._sources[expression]
+            function = self.pointwise(expression)
+            self.stages.append(Stage(_from_rest(function) if outermost else function, odd))
+            self._sources[key] = self.count + len(self.stages) - 1
+        return self._sources[key]
 
     def _terms(self, equation: int, expression: sympy.Expr) -> list[Term]:
         linear, nonlinear = [], []
@@ -91,7 +118,7 @@ class Program:
             elif term.free_symbols:
                 nonlinear.append(term)
         if nonlinear:
-            stage = Input(self._stage(sympy.Add(*nonlinear)), (), 0, False)
+            stage = Input(self._stage(sympy.Add(*nonlinear), outermost=True), (), 0, False)
             linear.append(Term(equation, 1.0, stage))
         return linear
 
@@ -193,10 +220,11 @@ class Grid:
 
     def combined(self, listed: Sequence[Term], sources: Sequence[Any]) -> Any:
         """These terms' sum by (..., equation, mode)."""
-        *leading, modes = np.broadcast_shapes(*(source.shape for source in sources))
-        total = np.zeros((*leading, self.program.count, modes), np.result_type(*sources))
+        *leading, modes = sources[-1].shape
+        total = np.zeros((*leading, self.program.count, modes), sources[-1].dtype)
         for equation, factor, given in listed:
-            total[..., equation, :] += factor * self.modes_of(given, sources)
+            term = self.modes_of(given, sources)
+            total[..., equation, :] += term if factor == 1 else factor * term
         return total
 
     def outputs(self, sources: Sequence[Any]) -> tuple[Any, Any]:
@@ -223,10 +251,10 @@ class Constants(Symmetric):
     def to_modes(self, values: Any, odd: bool) -> Any:
         return values
 
-    def matrices(self, partials: Partials) -> tuple[Any, Any]:
-        """D' and F' by (mode, equation, field). The partials are numbers, or one for each mode."""
+    def matrices(self, partials: Partials, places: int = 0) -> tuple[Any, Any]:
+        """D' and F' by (mode, equation, field). The partials are numbers, or arrays of `places`."""
         count = self.program.count
-        units = np.broadcast_to(np.eye(count)[..., None], (count, count, len(self.k)))
+        units = np.repeat(np.eye(count)[..., None], places or len(self.k), axis=2)
         density, flux = self.outputs(self.changes(partials, units))
         return density.T, flux.T
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from stvlib.equations.system.program import Grid, Input, Partials, Program, Symmetric
+from stvlib.equations.system.program import Constants, Grid, Input, Partials, Program, Symmetric
 from stvlib.numerics import Array, cosine
 
 
@@ -16,6 +16,8 @@ class CosineGrid(Symmetric):
     def __init__(self, program: Program, wavenumber: float, n: int) -> None:
         super().__init__(program, wavenumber * np.arange(n))
         self.wavenumber, self.n = wavenumber, n
+        self.constants = Constants(program, self.k)
+        self._coarser: dict[int, CosineGrid] = {}
 
     def to_values(self, modes: Array, odd: bool) -> Array:
         return cosine.odd_values(modes) if odd else cosine.to_values(modes)
@@ -33,7 +35,9 @@ class CosineGrid(Symmetric):
                 return partial
             return self.to_values(self.to_modes(partial, odd)[:n].copy(), odd)
 
-        return CosineGrid(self.program, self.wavenumber, n), self.program.each(cut, partials)
+        if n not in self._coarser:
+            self._coarser[n] = CosineGrid(self.program, self.wavenumber, n)
+        return self._coarser[n], self.program.each(cut, partials)
 
     def averages(self, partials: Partials) -> Partials:
         return self.program.each(lambda partial, odd: 0.0 if odd else np.mean(partial), partials)

@@ -71,9 +71,22 @@ def _by_mode(matrices: Array, vectors: Array) -> Array:
     return np.einsum("ijn,jn->in", matrices, vectors)
 
 
-def _inverses(matrices: Array) -> Array:
-    """Of matrices by (place, row, column), as `_by_mode` takes them."""
-    return np.ascontiguousarray(np.linalg.inv(matrices).transpose(1, 2, 0))
+def _determinants(matrices: Array) -> Array:
+    """LAPACK's overhead on each small matrix would be most of a Jacobian's cost."""
+    if len(matrices) > 2:
+        return np.linalg.det(matrices.transpose(2, 0, 1))
+    if len(matrices) == 1:
+        return matrices[0, 0]
+    return matrices[0, 0] * matrices[1, 1] - matrices[0, 1] * matrices[1, 0]
+
+
+def _inverses(matrices: Array) -> Any:
+    if len(matrices) > 2:
+        return np.linalg.inv(matrices.transpose(2, 0, 1)).transpose(1, 2, 0).copy()
+    if len(matrices) == 1:
+        return np.reciprocal(matrices)
+    (a, b), (c, d) = matrices
+    return np.array([[d, -b], [-c, a]]) / (a * d - b * c)
 
 
 class KrylovJacobian:
@@ -89,7 +102,7 @@ class KrylovJacobian:
         grid, layout = linear.grid, linear.layout
         self._iterations, modes = 0, _BLOCK // max(2, layout.count)
         averages = grid.averages(linear.partials)
-        density, flux = Constants(grid.program, grid.k).matrices(averages)
+        density, flux = (m.transpose(1, 2, 0) for m in grid.constants.matrices(averages))
         self._blocks = _inverses(_regular(flux - linear.speed * density, margin * density))
         operator, rows = linear.operator_block(modes), linear.rows[:, : layout.size(modes)].copy()
         ratio = self._ratio(averages) if local else None
@@ -98,7 +111,7 @@ class KrylovJacobian:
             blocks = np.einsum("ijn,nl->nilj", self._blocks[..., :modes], np.eye(modes))
             blocks = blocks.reshape(operator.shape)
             divide = _multiplication(self._local, modes)
-            compact = operator @ blocks - _multiplication(ratio.transpose(1, 2, 0), modes)
+            compact = operator @ blocks - _multiplication(ratio, modes)
             operator = np.eye(len(operator)) + compact @ divide
             rows[:, layout.modes] = rows[:, layout.modes] @ blocks @ divide
         else:
@@ -111,17 +124,22 @@ class KrylovJacobian:
         even = grid.program.each(lambda partial, odd: 0.0 if odd else partial, self.linear.partials)
         ratios = []
         for k in (_SHORT * grid.k[-1], _SHORT**2 * grid.k[-1]):
-            short = Constants(grid.program, np.full(grid.n, k))
+            short = Constants(grid.program, np.array([k]))
             try:
                 with np.errstate(all="ignore"):
-                    here, mean = (f - speed * d for d, f in map(short.matrices, (even, averages)))
-                    ratios.append(here @ np.linalg.inv(mean[0]))
+                    pencils = short.matrices(even, grid.n), short.matrices(averages)
+                    here, mean = (flux - speed * density for density, flux in pencils)
+                    ratios.append(np.tensordot(here, np.linalg.inv(mean[0]), 1))
             except ValueError:  # a multiplier overflows, or the mean is singular
                 return None
         sizes = np.abs(ratios).max(axis=1)
-        ratio = np.where(sizes[1] < 10 * sizes[0], ratios[1], 0.0)
+        ratio = np.where(sizes[1] < 10 * sizes[0], ratios[1], 0.0).transpose(1, 2, 0)
         # A grid's wave may pass the degeneracy at a node. The shift keeps the ratio invertible.
-        return _regular(ratio, 1e-6 * np.eye(len(ratio[0]))) if np.isfinite(ratio).all() else None
+        return (
+            _regular(ratio, 1e-6 * np.eye(len(ratio))[..., None])
+            if np.isfinite(ratio).all()
+            else None
+        )
 
     def determinant(self) -> None:
         return None
@@ -150,10 +168,12 @@ class KrylovJacobian:
 
 def _regular(matrices: Array, shift: Any) -> Array:
     """Each matrix, or where it is within about `shift` of a singular one, the shifted matrix."""
-    own, up, down = (np.abs(np.linalg.det(matrices + sign * shift)) for sign in (0, 1, -1))
-    signs = np.where(own > np.maximum(up, down) / 4, 0.0, np.where(up > down, 1.0, -1.0))
-    regular = matrices + signs[:, None, None] * shift
-    regular[np.maximum(up, down) == 0] += np.eye(matrices.shape[1])
+    own, up, down = (
+        np.abs(_determinants(m)) for m in (matrices, matrices + shift, matrices - shift)
+    )
+    best = np.maximum(up, down)
+    regular = matrices + np.where(own > best / 4, 0.0, np.where(up > down, 1.0, -1.0)) * shift
+    regular[..., best == 0] += np.eye(len(matrices))[..., None]
     return regular
 
 

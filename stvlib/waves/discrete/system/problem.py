@@ -2,13 +2,14 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 
 from stvlib import limits
 from stvlib.equations.equation import dispersion_scale
-from stvlib.equations.system.program import Constants, Evaluation, Input, Partials
+from stvlib.equations.system.program import Constants, Evaluation, Input, Partials, Program
 from stvlib.equations.system.system import System, degeneracies, is_singular, program_of
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
@@ -33,8 +34,22 @@ _SHARE_OF_TERMS = 0.1
 class _Bounds(Constants):
     """With the sizes of the partials, a bound on each term of the derivative."""
 
-    def factor(self, given: Input) -> Any:
-        return np.abs(super().factor(given))
+    def __init__(self, program: Program, k: Array) -> None:
+        super().__init__(program, k)
+        self._terms = [
+            [term._replace(factor=abs(term.factor)) for term in listed]
+            for listed in (program.density, program.flux)
+        ]
+
+    def _derivative(self, given: Input) -> Any:
+        return self.k**given.order
+
+    def modes_of(self, given: Input, sources: Sequence[Any]) -> Any:
+        modes = super().modes_of(given, sources)
+        return np.abs(modes) if given.multipliers else modes
+
+    def outputs(self, sources: Sequence[Any]) -> tuple[Any, Any]:
+        return self.combined(self._terms[0], sources), self.combined(self._terms[1], sources)
 
 
 def check_boundary(system: System, boundary: Boundary) -> Boundary:
@@ -224,10 +239,7 @@ class SystemProblem(SteadyProblem):
         amplitudes = self._amplitudes(state)
         steepest = self.program.each(lambda p, _: np.abs(p).max(), self.partials(state))
         sources = bounds.changes(steepest, np.repeat(amplitudes[:, None], self.n, axis=1))
-        density, flux = (
-            bounds.combined([term._replace(factor=abs(term.factor)) for term in listed], sources)
-            for listed in (self.program.density, self.program.flux)
-        )
+        density, flux = bounds.outputs(sources)
         # A term's constant, such as the 1 of exp(u), brings round-off as a mean does.
         constants = 0.02 * np.abs(self.program.offsets).T @ [speed, 1.0]
         sizes = _SHARE_OF_TERMS * (flux + speed * density) + constants[:, None]
@@ -261,7 +273,8 @@ class SystemProblem(SteadyProblem):
     def _margin(self, state: Array) -> float:
         """How far the speed of linear waves on the wave may be from that on its mean."""
         spread = self._spreads(state)[0]
-        return min(self.strength(spread), 0.1 * abs(state[SPEED])) + 1e-3 * self.speed_scale
+        strength = self.speed_scale * spread / self.amplitude_scale
+        return min(strength, 0.1 * abs(state[SPEED])) + 1e-3 * self.speed_scale
 
     def leading_block(self, state: Array, closing_row: Array, weights: Array, modes: int) -> Array:
         return self.linearisation(state, closing_row, weights).leading_block(modes)
@@ -282,12 +295,22 @@ class SystemProblem(SteadyProblem):
         scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self._linear_wave.speed)
         return Metric(scales, self._rise * (RISE_WEIGHT / sizes[0]))
 
-    def defects(self, states: Array) -> Array:
+    def _residuals(self, states: Array) -> Array:
+        """By (state, equation, mode)."""
         layout, offsets = self.layout, self.program.offsets
         density, flux = self.grid.outputs(self.grid.evaluate(layout.rows(states)).sources)
         flux -= states[:, SPEED, None, None] * density
         flux[..., 0] -= states[:, layout.constants] + offsets[1] - states[:, [SPEED]] * offsets[0]
-        return np.abs(cosine.to_values(flux)).max(axis=(1, 2))
+        return flux
+
+    def defects(self, states: Array) -> Array:
+        return np.abs(cosine.to_values(self._residuals(states))).max(axis=(1, 2))
+
+    def errors(self, states: Array) -> Array:
+        """Neighbours on a branch, all judged as strictly as the lowest of them."""
+        lowest = states[np.abs(states[:, self.layout.waves]).max(axis=1).argmin()]
+        weighted = self._residuals(states) * self.layout.rows(self.weights(lowest))
+        return np.linalg.norm(weighted, axis=(1, 2))
 
     def _stillness(self, state: Array) -> float:
         """Above 1 where the dispersion fades with the speed, as BBM's does."""
