@@ -12,14 +12,15 @@ from stvlib.waves.discrete.system.linear import all_speeds
 from stvlib.waves.discrete.system.problem import SystemProblem
 from stvlib.waves.highest.crest import Law
 
+LEVELS = 6
 _NODES = 32.0 * 2 ** np.arange(3)  # from the crest, past most of the grid's own ripples
 _FIRST_ORDER = 0.01  # a power this near to 1 counts as 1
 
 
 def limit(values: Array) -> tuple[float, float]:
-    """The limit of the values on doubled grids, and its error."""
+    """The limit of the values on at least `LEVELS` doubled grids, and its error."""
     changes = np.diff(values[-5:])
-    if len(changes) < 4 or np.ptp(values[-3:]) > 0.7 * np.ptp(values[-6:][:3]) + 1e-13:
+    if np.ptp(values[-3:]) > 0.7 * np.ptp(values[-LEVELS:][:3]) + 1e-13:
         raise ConvergenceError("its speed or height does not settle as the grid is doubled")
     ratios = changes[1:] / np.where(changes[:-1] == 0, np.inf, changes[:-1])
     if np.ptp(ratios) < 0.05 * ratios.min() and ratios.max() < 0.75:

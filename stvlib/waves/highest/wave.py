@@ -228,18 +228,24 @@ def _extrapolated(
     levels: list[dict[str, float]],
     width: int,
 ) -> dict[str, float]:
+    """The limits, the crest's law and the errors, from as many more grids as those need."""
+    own = levels[-1]
     values: dict[str, float] = {}
+    while problem.n < _LAW_NODES * width or len(levels) < extrapolation.LEVELS:
+        problem, state = _finer(problem, state, position, 2 * problem.n)
+        levels = [*levels, {"speed": state[SPEED], "height": problem.extrema(state).height}]
     for name in ("speed", "height"):
         limit, error = extrapolation.limit(np.array([level[name] for level in levels]))
         values |= {f"limit_{name}": limit, f"limit_{name}_error": error}
-        values[f"{name}_error"] = abs(limit - levels[-1][name]) + error
-    if (
-        isinstance(problem, SystemProblem)
-        and position is not None
-        and problem.n >= _LAW_NODES * width
-    ):
-        law = extrapolation.law(problem, state, position)
-        values |= _law_values(law) if law else {}
+        values[f"{name}_error"] = abs(limit - own[name]) + error
+    assert isinstance(problem, SystemProblem)
+    if position is not None and (law := extrapolation.law(problem, state, position)):
+        return values | _law_values(law)
+    warn(
+        "The crest does not follow the law that the short linear waves on it suggest. Its "
+        "exponent and constant are rough fits of unknown error.",
+        ResolutionWarning,
+    )
     return values
 
 
