@@ -8,7 +8,7 @@ import xarray as xr
 
 from stvlib import datasets, limits
 from stvlib.analysis.hill.findings import Findings, examine
-from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.scalar.pencil import Pencil
 from stvlib.analysis.hill.verdict import HIGHEST_FLOOR, Checked
 from stvlib.equations.equation import Equation
 from stvlib.errors import InputError, ResolutionWarning, warn

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy.special import exp1
 
-from stvlib.analysis.hill.background import EPSILON, Background
+from stvlib.analysis.hill.scalar.background import EPSILON, Background
 from stvlib.numerics import Array, cosine
 
 _BAND_RATIO = 3

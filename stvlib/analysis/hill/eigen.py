@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stvlib.analysis.hill.background import EPSILON
+from stvlib.analysis.hill.scalar.background import EPSILON
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
 

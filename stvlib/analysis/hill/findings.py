@@ -8,10 +8,10 @@ import xarray as xr
 
 from stvlib import limits
 from stvlib.analysis.hill import ladder
-from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.basis import Basis
 from stvlib.analysis.hill.floquet import GRID, Band, is_costly, survey
-from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.scalar.background import Background
+from stvlib.analysis.hill.scalar.pencil import Pencil
 from stvlib.analysis.hill.verdict import Checked, check
 from stvlib.equations.equation import Equation
 from stvlib.numerics import Array

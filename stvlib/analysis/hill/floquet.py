@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.scalar.pencil import Pencil
 from stvlib.analysis.hill.verdict import SIGNIFICANT
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes

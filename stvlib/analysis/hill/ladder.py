@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from stvlib.analysis.hill import basis
-from stvlib.analysis.hill.background import Background
-from stvlib.analysis.hill.pencil import Pencil, reduced
+from stvlib.analysis.hill.scalar.background import Background
+from stvlib.analysis.hill.scalar.pencil import Pencil, reduced
 from stvlib.analysis.hill.verdict import check
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.model import Model

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stvlib.analysis.hill.line import hidden_growth
-from stvlib.analysis.hill.pencil import LEAST_EXPONENT, Pencil, Spectrum
+from stvlib.analysis.hill.scalar.line import hidden_growth
+from stvlib.analysis.hill.scalar.pencil import LEAST_EXPONENT, Pencil, Spectrum
 from stvlib.numerics import Array
 
 SIGNIFICANT = 3  # times its error, for a growth rate to count

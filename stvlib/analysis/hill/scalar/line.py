@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from stvlib.analysis.hill.background import EPSILON
 from stvlib.analysis.hill.eigen import solve
-from stvlib.analysis.hill.pencil import Pencil
+from stvlib.analysis.hill.scalar.background import EPSILON
+from stvlib.analysis.hill.scalar.pencil import Pencil
 from stvlib.numerics import Array
 
 _MARGIN = 3

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
-from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.basis import Basis
 from stvlib.analysis.hill.eigen import Eigenpairs, Forms, solve, window
 from stvlib.analysis.hill.product import product
+from stvlib.analysis.hill.scalar.background import Background
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.fourier import Modes
 
