@@ -8,9 +8,9 @@ import xarray as xr
 
 from stvlib import datasets, limits
 from stvlib.analysis.hill.findings import Findings, examine
-from stvlib.analysis.hill.scalar.pencil import Pencil
+from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import HIGHEST_FLOOR, Checked
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
@@ -22,7 +22,7 @@ def spectrum(
     floquet: Any = 0.0,
     modes: int | str = "auto",
     *,
-    equation: Equation | None = None,
+    equation: Model | None = None,
     eigenfunctions: bool | str = False,
 ) -> xr.Dataset:
     """The spectrum of the equation linearised about a wave, in the wave's frame.
@@ -42,7 +42,8 @@ def spectrum(
         `growth_rate` and `growth_rate_error` by floquet: a rate with its error; 0 with the floor
         under which a rate would go unseen; or NaN, with a warning, if that could not be told.
         `verdict` sums them up: "unstable", "stable" or "undetermined". `eigenvalue_real`,
-        `eigenvalue_imag` and `converged` are by (floquet, mode).
+        `eigenvalue_imag` and `converged` are by (floquet, mode). A system's result also has
+        `ill_posed`; if it is, the rates are NaN, with a warning.
     """
     wave, given = datasets.require_wave(wave), _read_exponents(floquet)
     automatic = isinstance(modes, str) and modes == "auto"
@@ -59,9 +60,21 @@ def spectrum(
             ResolutionWarning,
         )
         return _undetermined(np.zeros(1) if given is None else given, provenance(wave))
-    _warn_if_inexact(found, size)
+    if found.ill_posed:
+        warn(
+            f"The linearisation about this wave is ill-posed: {found.ill_posed}. The wave is not "
+            "stable, and has no largest growth rate. Take another level, or a well-posed model.",
+            ResolutionWarning,
+        )
+    else:
+        _warn_if_inexact(found, size)
     data = _dataset(found, provenance(wave) | {"modes": found.pencil.half})
-    return data.assign(_eigenfunctions(found, eigenfunctions)) if eigenfunctions else data
+    if "symbol" not in wave.attrs:
+        title = "whether short waves grow without bound"
+        data = data.assign(datasets.named({"ill_posed": ((), bool(found.ill_posed), title)}))
+    if eigenfunctions:
+        return data.assign(_eigenfunctions(found, eigenfunctions, datasets.field_names(wave)))
+    return data
 
 
 def _warn_if_inexact(found: Findings, size: int | None) -> None:
@@ -77,10 +90,12 @@ def _warn_if_inexact(found: Findings, size: int | None) -> None:
             f"The growth rate is undetermined at {unknown.sum()} of {len(rates)} exponents, the "
             f"first {found.exponents[unknown][0]:.6g}: it may be 0, or up to about {error:.1e}."
         )
-    if len(found.pencil.basis.nodes):
+    if found.pencil.on_line:
         fix = "Try a speed further from a threshold, or evolve the perturbed wave."
     elif found.unfollowed >= error / 2:
         fix = "There are too many collisions to follow. Give exponents near it, or a lower wave."
+    elif not size and found.pencil.hidden_growth(found.pencil) >= error / 2:
+        fix = "Short waves collide at frequencies that no basis reaches. Take a lower wave."
     elif size:
         fix = f"{size} modes are too few for this wave. Raise modes=, or leave it out."
     else:
@@ -107,10 +122,15 @@ def _read_exponents(floquet: Any) -> Array | None:
 
 def _listed(pencil: Pencil, result: Checked) -> tuple[Modes, Any, Any]:
     """lambda = -i omega with the zeros put back, by imaginary part; `converged`; the order."""
-    zeros = 2 * pencil.half + 1 - len(result.spectrum.values)
+    zeros = pencil.size - len(result.spectrum.values)
     values = np.append(-1j * result.spectrum.values, np.zeros(zeros)) + 0.0
     order = np.lexsort((values.real, values.imag))
     return values[order], np.append(result.converged, [True] * zeros)[order] > 0, order
+
+
+def _fastest(values: Modes, result: Checked) -> int:
+    """The place of the eigenvalue that has the rate. Some that do not count may be further out."""
+    return int(np.abs(values.real - result.fastest).argmin())
 
 
 def _variables(values: Modes, converged: Any, growth: Array, error: Array) -> datasets.Variables:
@@ -151,7 +171,9 @@ def _dataset(found: Findings, attributes: dict[str, Any]) -> xr.Dataset:
         growth[:] = math.nan  # or xarray's max, which skips NaN, would say 0
     lower, upper, peak = np.array(found.bands).reshape(-1, 3).T
     at = np.searchsorted(found.exponents, peak)
-    frequency = np.abs(values[at, values[at].real.argmax(axis=1)].imag)
+    frequency = np.array(
+        [abs(values[i, _fastest(values[i], found.results[i])].imag) for i in np.ravel(at)]
+    )
     bands = {
         "band_lower": (lower, "exponent at which a band of instability starts"),
         "band_upper": (upper, "exponent at which it ends"),
@@ -166,31 +188,47 @@ def _dataset(found: Findings, attributes: dict[str, Any]) -> xr.Dataset:
     )
 
 
-def _eigenfunctions(found: Findings, which: bool | str) -> xr.Dataset:
+def _eigenfunctions(found: Findings, which: bool | str, fields: list[str]) -> xr.Dataset:
     pencil = found.pencil
     points = 2 ** math.ceil(math.log2(max(256, 2 * pencil.basis.stop)))
-    count = len(found.exponents) * (1 if which == "fastest" else 2 * pencil.half + 1)
+    count = len(found.exponents) * (1 if which == "fastest" else pencil.size)
     limits.check_stored_values(
-        2 * count, points, "Give fewer exponents, or eigenfunctions='fastest'."
+        2 * count * len(fields), points, "Give fewer exponents, or eigenfunctions='fastest'."
     )
-    rows = []
+    shares = np.arange(points) / points - 0.5
+    held, rows = np.abs(shares) <= pencil.extent / 2, []
     for exponent, result in zip(found.exponents, found.results, strict=True):
         values, _, order = _listed(pencil, result)
-        # The zeros share one eigenfunction: the translation, or the mean of a flat wave.
-        null = np.eye(len(values))[pencil.half]
-        null = null if pencil.translation is None else pencil.whole_translation()[0]
         vectors = result.spectrum.vectors
-        vectors = np.vstack([vectors, np.tile(null, (len(values) - len(vectors), 1))])[order]
-        if which == "fastest":
-            vectors = vectors[[values.real.argmax()]]
-        samples = pencil.sampled(vectors, 0.0 if len(pencil.basis.nodes) else exponent, points)
-        samples /= np.take_along_axis(samples, np.abs(samples).argmax(axis=1)[:, None], 1)
+        vectors = np.vstack([vectors, np.tile(pencil.null(), (len(values) - len(vectors), 1))])
+        chosen = order[[_fastest(values, result)]] if which == "fastest" else order
+        samples = pencil.sampled(vectors[chosen], 0.0 if pencil.on_line else exponent, points)
+        samples = _normalised(samples[..., held])
         rows.append(samples if which != "fastest" or result.growth_rate > 0 else samples * np.nan)
     functions = np.array(rows)[:, 0] if which == "fastest" else np.array(rows)
-    dims = ["floquet", "x"] if which == "fastest" else ["floquet", "mode", "x"]
-    x = 2 * np.pi / pencil.background.wavenumber * (np.arange(points) / points - 0.5)
-    variables = {
-        "eigenfunction_real": (dims, functions.real, "real part of the eigenfunction"),
-        "eigenfunction_imag": (dims, functions.imag, "imaginary part of the eigenfunction"),
-    }
-    return xr.Dataset(datasets.named(variables), datasets.named({"x": ("x", x, "position")}))
+    dims = ["floquet"] if which == "fastest" else ["floquet", "mode"]
+    x = 2 * np.pi / pencil.background.wavenumber * shares[held]
+    coordinates: dict[str, Any] = {"x": ("x", x, "position")}
+    variables = {}
+    for part, title, numbers in (
+        ("real", "real", functions.real),
+        ("imag", "imaginary", functions.imag),
+    ):
+        title = f"{title} part of the eigenfunction"
+        variables[f"eigenfunction_{part}"] = ([*dims, "x"], numbers[..., 0, :], title)
+        if len(fields) > 1:
+            coordinates["field"] = ("field", np.array(fields), "name of the field")
+            variables[f"eigenfunctions_{part}"] = (
+                [*dims, "field", "x"],
+                numbers,
+                f"{title}'s fields",
+            )
+    return xr.Dataset(datasets.named(variables), datasets.named(coordinates))
+
+
+def _normalised(samples: Modes) -> Modes:
+    """By (row, field, x). The first field that is not at rest is 1 where it is largest."""
+    tops = np.take_along_axis(samples, np.abs(samples).argmax(axis=2)[..., None], 2)[..., 0]
+    leading = (np.abs(tops) > 1e-8 * np.abs(tops).max(axis=1, keepdims=True)).argmax(axis=1)
+    with np.errstate(invalid="ignore"):  # the continuous spectrum has none
+        return samples / tops[np.arange(len(tops)), leading][:, None, None]

@@ -1,9 +1,9 @@
 """A few dozen vectors that stand in for all the Fourier modes of a perturbation.
 
 Far above the modes that it resonates with, an eigenfunction is driven by the wave: its
-coefficients are those of f'(phi), shifted, times a smooth function of the harmonic. So each
-band of harmonics needs only a few vectors, and their number grows like the logarithm of the
-wave's grid. This holds for any number of sharp crests or fronts, wherever they are.
+coefficients are those of f'(phi), or of a system's factors, shifted, times a smooth function of
+the harmonic. So each band of harmonics needs only a few vectors, and their number grows like the
+logarithm of the wave's grid. This holds for any number of sharp crests or fronts, anywhere.
 """
 
 import itertools
@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 from scipy.special import exp1
 
-from stvlib.analysis.hill.scalar.background import EPSILON, Background
+from stvlib.analysis.hill.background import EPSILON, Background
 from stvlib.numerics import Array, cosine
 
 _BAND_RATIO = 3
@@ -104,11 +104,12 @@ def _band(background: Background, start: int, stop: int, whole: int, tolerance: 
     near = np.arange(min(whole, _SHIFTS) + 1)
     shifts = np.union1d(near, np.geomspace(1, max(whole, start // 2), 12).astype(int))
     columns = []
-    for coefficients in (background.slope, background.wave):
+    moved = [(factor, shifts) for factor in background.factors]
+    for coefficients, own in moved + [(row, near[:3]) for row in background.fields]:
         padded = cosine.resized(coefficients, stop)
         # A column near round-off is scaled down until its noise is under the tolerance.
         least = EPSILON * np.abs(coefficients).sum() * math.sqrt(stop - start) / tolerance
-        for shift in shifts if coefficients is background.slope else near[:3]:
+        for shift in own:
             column = padded[start - shift : stop - shift]
             columns.append(column / max(np.linalg.norm(column), least, 1e-300))
     shapes, sizes = _leading(np.array(columns).T, tolerance)

@@ -7,18 +7,18 @@ import numpy as np
 import xarray as xr
 
 from stvlib import limits
-from stvlib.analysis.hill import ladder
-from stvlib.analysis.hill.basis import Basis
+from stvlib.analysis.hill import ladder, models
+from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.floquet import GRID, Band, is_costly, survey
-from stvlib.analysis.hill.scalar.background import Background
-from stvlib.analysis.hill.scalar.pencil import Pencil
+from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import Checked, check
-from stvlib.equations.equation import Equation
+from stvlib.equations.model import Model
 from stvlib.numerics import Array
 from stvlib.progress import progress
 
 _PROBES = (0.0, 0.02, 0.19, 0.43)
 _RETRIES = 3  # with a larger basis, once the probes agree
+_ILL_POSED_MODES = 40  # enough to show the growth
 _ACCURACY = 1e-4  # of the largest rate; a smaller doubt is not worth another try
 
 
@@ -30,14 +30,17 @@ class Findings(NamedTuple):
     results: list[Checked]
     bands: list[Band] | None
     unfollowed: float = 0.0  # the most that a collision which was passed over could grow
+    ill_posed: str = ""  # the evidence, if short waves grow without bound
 
 
 def examine(
-    wave: xr.Dataset, given: Array | None, size: int | None = None, equation: Equation | None = None
+    wave: xr.Dataset, given: Array | None, size: int | None = None, equation: Model | None = None
 ) -> Findings | None:
     """The eigenvalues at these exponents, or at all. None if no grid resolves the wave."""
     if (waves := ladder.backgrounds(wave, equation)) is None:
         return None
+    if waves[0].ill_posed:
+        return _ill_posed(waves[1], given, size, waves[0].ill_posed)
     if not ladder.is_solitary(wave):
         return _adaptive(waves, given) if size is None else _plain(waves[0], given, size)
     pencil, _, results, *_ = _adaptive(waves, np.zeros(1), line=True, least=size or 0)
@@ -54,6 +57,8 @@ def _adaptive(
     least = max(least, waves[0].overtaken_modes(GRID[0] if given is None else given))
     pencils = ladder.pairs(waves, probes, line=line, least=least)
     for _, (fine, coarse) in zip(range(1 + _RETRIES), pencils, strict=False):
+        if evidence := fine.ill_posed():
+            return _ill_posed(waves[1], given, None, evidence)
         found = _findings(fine, coarse, given)
         matters = _ACCURACY * max(result.fastest for result in found.results)
         unsure = any(
@@ -69,9 +74,12 @@ def _adaptive(
 
 def _plain(background: Background, given: Array | None, size: int) -> Findings:
     """Plain Fourier modes. Two sets that are both too few can agree, so a fitted basis judges."""
-    fine, coarse = (Pencil(background, Basis(count)) for count in (size, 2 * size // 3))
+    fine, coarse = (models.plain_pencil(background, count) for count in (size, 2 * size // 3))
     found = _findings(fine, coarse, given)
-    fitted = _adaptive((background, background), found.exponents).results
+    judge = _adaptive((background, background), found.exponents)
+    if judge.ill_posed:
+        return _ill_posed(background, given, size, judge.ill_posed)
+    fitted = judge.results
     results = [ours.judged_by(better) for ours, better in zip(found.results, fitted, strict=True)]
     if given is None:
         best = max(_adaptive((background, background), None).results, key=lambda r: r.fastest)
@@ -80,13 +88,24 @@ def _plain(background: Background, given: Array | None, size: int) -> Findings:
     return found._replace(results=results)
 
 
+def _ill_posed(background: Background, given: Array | None, size: int | None, why: str) -> Findings:
+    """The eigenvalues of plain modes, and no rate: more modes would give a larger one."""
+    size = size or _ILL_POSED_MODES
+    fine, coarse = (models.plain_pencil(background, count) for count in (size, 2 * size // 3))
+    found = _findings(fine, coarse, np.linspace(0, 0.5, 11) if given is None else given)
+    results = [result.widened(math.inf) for result in found.results]
+    return found._replace(results=results, bands=[] if given is None else None, ill_posed=why)
+
+
 def _findings(fine: Pencil, coarse: Pencil, given: Array | None) -> Findings:
     bands: list[Band] | None
     if given is None:
-        exponents, bands, hidden = survey(fine, lambda mu: len(check(fine, coarse, mu).rates) > 0)
+        exponents, bands, hidden = survey(
+            fine, lambda mu: len(check(fine, coarse, mu).rates) > 0, fine.hidden_growth(coarse)
+        )
     else:
         exponents, bands, hidden = given, None, {}
-    limits.check_stored_values(len(exponents), 4 * fine.half, "Give fewer Floquet exponents.")
+    limits.check_stored_values(len(exponents), 2 * fine.size, "Give fewer Floquet exponents.")
     results = []
     with progress("Floquet exponents", total=len(exponents)) as report:
         for exponent in exponents:

@@ -1,19 +1,19 @@
 """Find every band of instability among the Floquet exponents in [0, 1/2].
 
-The eigenvalues of each Krein kind are kept in order, so the gap between the i-th of one kind
-and the j-th of the other is a continuous function of the exponent. It is 0 throughout a band,
-and a band that no sample hit shows as a change of its sign or as a dip.
+The pencil lists the eigenvalues that can collide so that the gap between any two is a continuous
+function of the exponent. It is 0 throughout a band, and a band that no sample hit shows as a
+change of its sign or as a dip.
 """
 
 import functools
 import itertools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from stvlib.analysis.hill.scalar.pencil import Pencil
+from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import SIGNIFICANT
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
@@ -24,7 +24,7 @@ from stvlib.progress import progress
 GRID = [*np.geomspace(1e-9, 1e-2, 15).tolist(), *np.linspace(0.025, 0.5, 20).tolist()]
 _NEGLIGIBLE = 1e-13  # of the background's rate
 # Crossings are followed, strongest first, until their count times the matrix's size cubed is this.
-_WORK, _FEWEST_CROSSINGS = 2 * 10**8, 8
+_WORK = 2 * 10**8
 _ROUNDS = 24  # of halving around a dip
 _NARROW = 1e-6  # a band that is narrower is an ellipse, with its peak in the middle
 
@@ -44,16 +44,20 @@ class Survey(NamedTuple):
 
 
 class _Sample(NamedTuple):
-    """The eigenvalues of the kinds 1 and -1, in order, with their noise."""
+    """The two lists of rivals: eigenvalues, noise, places in the spectrum, and which are seen."""
 
     plus: Modes
     minus: Modes
     plus_noise: Array
     minus_noise: Array
+    places: tuple[Any, Any]
+    plus_seen: Any
+    minus_seen: Any
 
     @property
     def growing(self) -> Array:
-        return np.where(self.plus.imag > SIGNIFICANT * self.plus_noise, self.plus.imag, 0.0)
+        grows = self.plus_seen & (self.plus.imag > SIGNIFICANT * self.plus_noise)
+        return np.where(grows, self.plus.imag, 0.0)
 
     @property
     def growth(self) -> float:
@@ -61,42 +65,55 @@ class _Sample(NamedTuple):
 
 
 def _affordable(pencil: Pencil) -> int:
-    return _WORK // (2 * pencil.half) ** 3
+    return _WORK // (pencil.size - 1) ** 3
 
 
 def is_costly(pencil: Pencil) -> bool:
     """Whether even the shortest scan exceeds the budget."""
-    return _affordable(pencil) <= _FEWEST_CROSSINGS
+    return _affordable(pencil) <= Pencil.fewest_crossings
 
 
 class _Scan:
-    def __init__(self, pencil: Pencil, report: Callable[[float], None]) -> None:
-        self.affordable = max(_FEWEST_CROSSINGS, _affordable(pencil))
-        self._report = report
+    def __init__(self, pencil: Pencil, floor: float, report: Callable[[float], None]) -> None:
+        self.affordable = max(pencil.fewest_crossings, _affordable(pencil))
+        self._floor, self._report = floor, report
         self.pencil, self.negligible = pencil, _NEGLIGIBLE * pencil.background.rate
         self.samples: dict[float, _Sample] = {}
         self.collisions: list[float] = []
-        self.hidden = {GRID[0]: _beyond_the_basis(pencil)}
+        self.hidden = {GRID[0]: pencil.passed_by_longest(GRID[0])}
         self._searched: set[tuple[float, float]] = set()
 
     def at(self, floquet: float) -> _Sample:
         if floquet not in self.samples:
-            values, kinds, noise, *_ = self.pencil.spectrum(floquet)
-            # The kinds' numbers are fixed, though round-off may swap those of a double eigenvalue.
-            order = np.argsort(-kinds, kind="stable")
-            plus, minus = (np.sort(part) for part in np.split(order, [self.pencil.half + 1]))
-            self.samples[floquet] = _Sample(values[plus], values[minus], noise[plus], noise[minus])
+            values, _, noise, _, seen, _ = self.pencil.spectrum(floquet)
+            plus, minus = places = self.pencil.rivals(floquet)
+            self.samples[floquet] = _Sample(
+                values[plus],
+                values[minus],
+                noise[plus],
+                noise[minus],
+                places,
+                seen[plus],
+                seen[minus],
+            )
             self._report(len(self.samples))
         return self.samples[floquet]
 
     def gaps(self, floquet: float) -> Array:
         """Between all pairs; 0 for those that are closer than can be told."""
-        plus, minus, plus_noise, minus_noise = self.at(floquet)
+        plus, minus, plus_noise, minus_noise, places, plus_seen, minus_seen = self.at(floquet)
         gaps = plus.real[:, None] - minus.real
+        if places[0] is places[1]:
+            gaps = np.triu(gaps * (plus_seen[:, None] | minus_seen))
         least = plus_noise[:, None] + minus_noise + self.negligible * min(1.0, 100 * floquet)
         return np.where(np.abs(gaps) > least, gaps, 0.0)
 
-    def _gap(self, i: int, j: int, floquet: float) -> float:
+    def _places(self, i: int, j: int, exponents: Sequence[float]) -> dict[float, tuple[int, int]]:
+        return {mu: (self.at(mu).places[0][i], self.at(mu).places[1][j]) for mu in exponents}
+
+    def _gap(self, i: int, j: int, ends: tuple[float, float], floquet: float) -> float:
+        if floquet not in ends and self.pencil.repel(self._places(i, j, [*ends, floquet])):
+            return 0.0
         return float(self.gaps(floquet)[i, j])
 
     def _coupling(self, i: int, j: int, exponents: Sequence[float]) -> float:
@@ -104,12 +121,10 @@ class _Scan:
         samples = [self.at(floquet) for floquet in exponents]
         if all(s.plus[i].imag or s.minus[j].imag for s in samples):
             return 0.0  # one of them is off the axis already
-        coupling = noise = 0.0
-        for floquet, sample in zip(exponents, samples, strict=True):
-            found, pair = self.pencil.spectrum(floquet), (sample.plus[i], sample.minus[j])
-            first, second = (found.amplitudes[np.abs(found.values - v).argmin()] for v in pair)
-            coupling = max(coupling, 10 * (first @ second) * abs(pair[0] - pair[1]))
-            noise = max(noise, 100 * (sample.plus_noise[i] + sample.minus_noise[j]))
+        coupling = self.pencil.coupling(self._places(i, j, exponents))
+        noise = 100 * max(sample.plus_noise[i] + sample.minus_noise[j] for sample in samples)
+        if coupling <= self._floor:
+            return 0.0
         if coupling > self.negligible + min(noise, 1e3 * self.negligible):
             return coupling
         self.hide(exponents[0], coupling)
@@ -126,7 +141,7 @@ class _Scan:
         ]
         for rank, (coupling, i, j, ends) in enumerate(sorted(crossings, reverse=True)):
             if coupling and rank < self.affordable:
-                self.collisions.append(_root(functools.partial(self._gap, i, j), *ends))
+                self.collisions.append(_root(functools.partial(self._gap, i, j, ends), *ends))
                 self.hide(ends[0], self.negligible)
             elif coupling:
                 self.hide(ends[0], coupling)
@@ -205,10 +220,13 @@ def _root(function: Callable[[float], float], first: float, second: float) -> fl
     return brentq(function, first, second, xtol=1e-300, rtol=1e-15, maxiter=40, disp=False)
 
 
-def survey(pencil: Pencil, confirmed: Callable[[float], bool]) -> Survey:
-    """The bands whose growth is `confirmed`, and exponents that show them and all collisions."""
+def survey(pencil: Pencil, confirmed: Callable[[float], bool], floor: float) -> Survey:
+    """The bands whose growth is `confirmed`, and exponents that show them and all collisions.
+
+    A collision that cannot grow faster than `floor` is not followed.
+    """
     with progress("Floquet exponents searched") as report:
-        return _survey(_Scan(pencil, report), confirmed)
+        return _survey(_Scan(pencil, floor, report), confirmed)
 
 
 def _survey(scan: _Scan, confirmed: Callable[[float], bool]) -> Survey:
@@ -235,10 +253,7 @@ def _survey(scan: _Scan, confirmed: Callable[[float], bool]) -> Survey:
             scan.at(floquet)
         is_ellipse = lower > 0 and upper < 0.5 and width < _NARROW * min(1.0, 1e3 * lower)
         peak = inside[len(inside) // 2] if is_ellipse else scan.peak(lower, upper)
-        if (
-            not lower
-            and pencil.spectrum(0.0).values.imag.max() > (1 - 1e-11) * scan.at(peak).growth
-        ):
+        if not lower and _coperiodic_growth(pencil) > (1 - 1e-11) * scan.at(peak).growth:
             peak = 0.0
         bands.append(Band(lower, upper, peak))
         # On an edge itself the rate is the square root of the error, so none is shown.
@@ -247,11 +262,9 @@ def _survey(scan: _Scan, confirmed: Callable[[float], bool]) -> Survey:
     return Survey(np.array(sorted(shown)), bands, scan.hidden)
 
 
-def _beyond_the_basis(pencil: Pencil) -> float:
-    """A singular symbol can send the longest mode past all others as the exponent tends to 0."""
-    kinds, background = pencil.spectrum(GRID[0]).kinds, pencil.background
-    coupling = np.abs(background.slope[pencil.basis.last :]).max(initial=0.0)
-    return float(10 * background.wavenumber * coupling) if kinds[0] == kinds[-1] else 0.0
+def _coperiodic_growth(pencil: Pencil) -> float:
+    found = pencil.spectrum(0.0)
+    return float(found.values.imag[found.window].max(initial=0.0))
 
 
 def _around(exponents: list[float], run: list[int]) -> tuple[float, float]:

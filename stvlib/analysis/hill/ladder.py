@@ -5,12 +5,11 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 import xarray as xr
 
-from stvlib.analysis.hill import basis
-from stvlib.analysis.hill.scalar.background import Background
-from stvlib.analysis.hill.scalar.pencil import Pencil, reduced
+from stvlib.analysis.hill import models
+from stvlib.analysis.hill.background import Background
+from stvlib.analysis.hill.pencil import Pencil
 from stvlib.analysis.hill.verdict import check
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.model import Model
@@ -27,7 +26,7 @@ from stvlib.waves.discrete.problem import SteadyProblem
 from stvlib.waves.modulation.expansion import check_linearisable
 from stvlib.waves.solitary.wave import doubled
 
-MOST_WHOLE_MODES = 512
+MOST_WHOLE_MODES = 512  # of all fields together
 _TOLERANCES = (1e-5, 1e-6, 1e-7, 3e-8, 1e-8, 1e-8, 1e-8)
 _SETTLED = 1e-9  # of the background's rate
 _FINEST_WAVE = 2**20
@@ -72,12 +71,12 @@ def backgrounds(wave: xr.Dataset, equation: Model | None) -> tuple[Background, B
     if (found := resolved(wave, equation)) is None:
         return None
     problem, state, closing = found
-    background = Background(problem, state)
+    background = models.background(problem, state, is_solitary(wave))
     # The energy of a steep wave lies far higher among the modes than its tail suggests.
     if background.truncation > 1e-14 and problem.n < _FINEST_WAVE:
         with contextlib.suppress(ConvergenceError):
             problem, state = grids.move(problem, state, 2 * problem.n, closing)
-            background = Background(problem, state)
+            background = models.background(problem, state, is_solitary(wave))
     if is_solitary(wave):
         return _lengthened(problem, state, closing, float(wave.height))
     return background, background
@@ -91,7 +90,9 @@ def _lengthened(
             longer, found, change = doubled(problem, state, state[SPEED])
             longer, found = grids.resolve(longer, found, closing, max(_FINEST_WAVE, longer.n))
             if change < 1e-11 * height or longer.n > _LONGEST_PULSE:
-                return Background(longer, found), Background(problem, state)
+                return models.background(longer, found, True), models.background(
+                    problem, state, True
+                )
             problem, state = longer, found
     except ConvergenceError:
         return None
@@ -103,35 +104,28 @@ def pairs(
     """Pencils, each with a smaller one, from the first pair that agrees at the probes on."""
 
     def pencil(background: Background, whole: int, level: int) -> Pencil:
-        tolerance = _TOLERANCES[level]
-        if line:
-            spread = 2.1 + 0.3 * level
-            return Pencil(background, basis.whole_line(background, whole, tolerance, spread))
-        return Pencil(background, basis.graded(background, whole, tolerance))
+        spread = 2.1 + 0.3 * level if line else None
+        return models.fitted_pencil(background, whole, _TOLERANCES[level], spread)
 
     longer, shorter = waves
     rate, before, settled = longer.rate, math.inf, False
-    whole = min(max(shorter.resonant_modes() + 5, least), 2 * MOST_WHOLE_MODES // 3)
+    most = MOST_WHOLE_MODES // len(longer.fields)
+    whole = min(max(shorter.resonant_modes() + 5, least), 2 * most // 3)
     coarse = pencil(shorter, whole, 0)
     for level in itertools.count(1):
-        needed = longer.resonant_modes(_busiest(coarse, probes)) + 5
-        whole = min(max(whole + 2 + whole // 4, needed), MOST_WHOLE_MODES)
+        needed = longer.resonant_modes(coarse.busiest(probes)) + 5
+        whole = min(max(whole + 2 + whole // 4, needed), most)
         fine = pencil(longer, whole, level)
-        last = level == len(_TOLERANCES) - 1 or whole == MOST_WHOLE_MODES
+        last = level == len(_TOLERANCES) - 1 or whole == most
         if not settled:
             unsettled = max(check(fine, coarse, floquet).unsettled for floquet in probes)
             stalled = before / 2 < unsettled < 1e3 * _SETTLED * rate
             settled, before = unsettled <= _SETTLED * rate or stalled or last, unsettled
+        if settled and (wider := fine.widened()):
+            yield from pairs((wider, wider), probes, line=line, least=whole)
+            return
         if settled:
             yield fine, coarse
         if last:
             return
         coarse = fine if longer is shorter else pencil(shorter, whole, level)
-
-
-def _busiest(pencil: Pencil, probes: Sequence[float]) -> float:
-    """The highest frequency at which the kinds mingle. Modes slower than it may collide."""
-    # Small exponents are left to `overtaken_modes`, which stops where the coupling does.
-    found = (pencil.spectrum(mu) for mu in probes if not 0 < abs(reduced(mu)) < 0.1)
-    inner = (s.values[s.window][1:-1].real for s in found)
-    return max((float(np.abs(values).max(initial=0.0)) for values in inner), default=0.0)

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stvlib.analysis.hill.scalar.line import hidden_growth
-from stvlib.analysis.hill.scalar.pencil import LEAST_EXPONENT, Pencil, Spectrum
+from stvlib.analysis.hill.pencil import LEAST_EXPONENT, Pencil, Spectrum
 from stvlib.numerics import Array
 
 SIGNIFICANT = 3  # times its error, for a growth rate to count
@@ -61,28 +60,31 @@ class Checked(NamedTuple):
 
 def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
     found, other = fine.spectrum(floquet), coarse.spectrum(floquet)
-    background, values, window = fine.background, found.values, found.window
+    background, values = fine.background, found.values
     alike = (found.kinds[:, None] == other.kinds) | (values.imag[:, None] * other.values.imag != 0)
     moved = np.where(alike, np.abs(values[:, None] - other.values), np.inf).min(axis=1)
     converged = moved <= _CONVERGED * (np.abs(values) + background.frequency)
 
+    window = found.window | (converged & (values.imag > SIGNIFICANT * (moved + found.noise)))
     values, kinds, noise, moved = (a[window] for a in (values, found.kinds, found.noise, moved))
     errors, growth = moved + noise, values.imag.clip(min=0)
     counts = growth > SIGNIFICANT * errors
-    coupling = _coupling(found.amplitudes[window], fine.half, np.abs(values) + background.frequency)
+    coupling = fine.growth_bounds(found, window)
     both = errors[:, None] + errors
-    could_collide = (kinds[:, None] != kinds) & (np.abs(values[:, None] - values) < 10 * both)
-    unseen = (could_collide * np.minimum(both, np.minimum.outer(coupling, coupling))).max(axis=1)
+    could_collide = (kinds[:, None] * kinds <= 0) & (np.abs(values[:, None] - values) < 10 * both)
+    np.fill_diagonal(could_collide, False)
+    bounds = np.minimum(both, np.minimum.outer(coupling, coupling))
+    unseen = np.where(could_collide, bounds, 0.0).max(axis=1, initial=0.0)
     most = growth + np.where(counts, errors, unseen)
     most[values.imag < 0] = 0.0
 
     rates = np.sort(growth[counts])[::-1]
-    fastest, before = rates.max(initial=0.0), other.values.imag.max(initial=0.0)
+    fastest, before = rates.max(initial=0.0), other.values.imag[other.window].max(initial=0.0)
     # No floor is lower than the growth at an exponent that is taken for 0.
     least = _BEST * fastest or LEAST_EXPONENT * background.frequency
-    error = max(most.max() - fastest, abs(before - fastest), least)
+    error = max(most.max(initial=0.0) - fastest, before - fastest, least)
     # On the line, real eigenvalues stand for the continuous spectrum, and do not converge.
-    discrete = growth > 0 if len(fine.basis.nodes) else slice(None)
+    discrete = growth > 0 if fine.on_line else slice(None)
     checked = Checked(
         found,
         converged,
@@ -92,13 +94,7 @@ def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
         bool(((growth > 10 * noise) & (growth < 1e3 * moved) & (growth >= fastest)).any()),
         HIGHEST_FLOOR * background.rate,
     )
-    return checked.widened(hidden_growth(fine, coarse)) if len(fine.basis.nodes) else checked
-
-
-def _coupling(amplitudes: Array, half: int, frequencies: Array) -> Array:
-    """A bound on the growth rate near each eigenvalue, however inexact it is.
-
-    A growing eigenfunction has equal weight on positive and negative wavenumbers.
-    """
-    sides = (np.linalg.norm(side, axis=1) for side in np.split(amplitudes, [half], axis=1))
-    return 10 * np.minimum(*sides) * frequencies
+    hidden = fine.hidden_growth(coarse)
+    # What could pass for a floor is no error of a rate that is seen, as of the longest side bands.
+    is_faint = fastest and hidden < checked.highest_floor and not fine.on_line
+    return checked if is_faint else checked.widened(hidden)

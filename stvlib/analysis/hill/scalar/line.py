@@ -5,14 +5,22 @@ from scipy.linalg import eigh
 
 from stvlib.analysis.hill.eigen import solve
 from stvlib.analysis.hill.scalar.background import EPSILON
-from stvlib.analysis.hill.scalar.pencil import Pencil
+from stvlib.analysis.hill.scalar.pencil import ScalarPencil
 from stvlib.numerics import Array
 
 _MARGIN = 3
 
 
-def hidden_growth(fine: Pencil, coarse: Pencil) -> float:
-    """The most that the pulse could grow without the eigenvalues of `fine` showing it."""
+class LinePencil(ScalarPencil):
+    """Its basis has nodes between the harmonics."""
+
+    on_line = True
+
+    def hidden_growth(self, coarse: ScalarPencil) -> float:
+        return _hidden_growth(self, coarse)
+
+
+def _hidden_growth(fine: ScalarPencil, coarse: ScalarPencil) -> float:
     values, kinds, *_ = fine.spectrum(0.0)
     signs = np.where(values.imag == 0, kinds * np.sign(values.real), 0)  # of the energy
     usual = float(np.sign(signs.sum()))
@@ -30,7 +38,7 @@ def hidden_growth(fine: Pencil, coarse: Pencil) -> float:
     return most
 
 
-def _least_energy(pencil: Pencil) -> tuple[float, Array]:
+def _least_energy(pencil: ScalarPencil) -> tuple[float, Array]:
     """The energy nearest to 0, over that without the pulse, and the form that measures it."""
     forms, columns = pencil.moving_forms()
     free = pencil.forms(0.0).energy - pencil.product

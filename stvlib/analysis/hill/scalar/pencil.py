@@ -1,64 +1,41 @@
-"""The pencil in one basis, at any Floquet exponent."""
+"""The pencil of an `Equation`."""
 
 import functools
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from stvlib.analysis.hill.basis import Basis
 from stvlib.analysis.hill.eigen import Eigenpairs, Forms, solve, window
-from stvlib.analysis.hill.product import product
-from stvlib.analysis.hill.scalar.background import Background
+from stvlib.analysis.hill.pencil import (
+    GAIN,
+    SHIFT,
+    SMALL_EXPONENT,
+    TAYLOR_POINTS,
+    Pencil,
+    Spectrum,
+    reduced,
+    taylor_series,
+)
+from stvlib.analysis.hill.product import product, two_sided
+from stvlib.analysis.hill.scalar.background import ScalarBackground
 from stvlib.numerics import Array, cosine
-from stvlib.numerics.fourier import Modes
 
-SMALL_EXPONENT = 0.04  # below it the translation is scaled out
-_TAYLOR_TERMS = 9  # on that range, enough for round-off: the nearest singularity is at 1
-_BAND_TERMS = 12  # likewise for all exponents, where it is at 7 or more
-_SHIFT = 0.7391  # no round number, which an eigenvalue might be
-LEAST_EXPONENT = 1e-14  # one below it moves no eigenvalue by more than round-off
-_REMEMBERED = 2**21  # about 200 MiB of eigenvectors
+_BAND_TERMS = 12  # enough for round-off at all exponents: the nearest singularity is at 7 or more
 
 
-def reduced(floquet: float) -> float:
-    """The equivalent exponent from -1/2 to 1/2."""
-    floquet = float(floquet - round(floquet))
-    return floquet if abs(floquet) >= LEAST_EXPONENT else 0.0
+class ScalarPencil(Pencil):
+    """`shapes` has the vectors' moduli, whose squares are their shares in the Krein form."""
 
+    background: ScalarBackground
 
-class Spectrum(NamedTuple):
-    """The frequencies omega at one exponent, by real part. At exponent 0, all but the zeros.
-
-    `vectors` has a row for each, on the mirrored basis, the mean and the basis. `amplitudes`
-    has their moduli, scaled so that the squares are the shares in the Krein form.
-    """
-
-    values: Modes
-    kinds: Array
-    noise: Array
-    vectors: Modes
-    amplitudes: Array
-
-    @property
-    def window(self) -> slice:
-        return window(self.kinds)
-
-
-class Pencil:
-    def __init__(self, background: Background, basis: Basis) -> None:
-        self.background, self.basis, self.half = background, basis, basis.size
+    def __init__(self, background: ScalarBackground, basis: Basis) -> None:
+        super().__init__(background, basis)
         self._harmonics = basis.harmonics
         same, mirrored = product(background.slope, basis)
-        mean = self._parts(background.slope)
-        self.product = np.block(
-            [
-                [same[::-1, ::-1], mean[::-1, None], mirrored[::-1]],
-                [mean[::-1], background.slope[:1], mean],
-                [mirrored[:, ::-1], mean[:, None], same],
-            ]
-        )
-        self._spectra: dict[float, Spectrum] = {}
+        self.product = two_sided(same, mirrored, self._parts(background.slope), background.slope[0])
         self.translation = None
         if not background.is_flat:
             self.translation = self._null_vector(same - mirrored + self._one_side(0.0)[0])
@@ -161,7 +138,7 @@ class Pencil:
     def _coperiodic(self) -> Eigenpairs:
         forms, columns = self.moving_forms()
         frequency = self.background.frequency
-        pairs = solve(forms, _SHIFT * frequency / 4, frequency)
+        pairs = solve(forms, SHIFT * frequency / 4, frequency)
         vectors = pairs.vectors @ columns.T
         if self.translation is not None:
             energy, krein, _ = self.forms(0.0)
@@ -176,11 +153,9 @@ class Pencil:
     def _translation_series(self) -> Array:
         """The Taylor coefficients, in the exponent, of alpha - c and of 1/K times phi'."""
         assert self.translation is not None
-        points = chebyshev.chebpts1(_TAYLOR_TERMS)
-        samples = np.array([self._one_side(SMALL_EXPONENT * p) @ self.translation for p in points])
-        fit = np.linalg.inv(polynomial.polyvander(points, _TAYLOR_TERMS - 1))
-        series = np.tensordot(fit, samples - samples[_TAYLOR_TERMS // 2], 1)
-        return series / SMALL_EXPONENT ** np.arange(_TAYLOR_TERMS)[:, None, None]
+        return taylor_series(
+            np.array([self._one_side(p) @ self.translation for p in TAYLOR_POINTS])
+        )
 
     def _long_forms(self, floquet: float) -> Forms:
         """The pencil with phi'/floquet in place of one vector, using H phi' = 0 at exponent 0.
@@ -193,14 +168,12 @@ class Pencil:
         vector, place = self.whole_translation()
         detuning, inverse = self._translation_series.swapaxes(0, 1)
         left, right = (polynomial.polyval(side * floquet, detuning[1:]) for side in (-1, 1))
-        # A fitted first derivative has about this many times the noise of the values.
-        gain = _TAYLOR_TERMS / SMALL_EXPONENT
         own = noise.diagonal() * np.abs(vector)
-        rows = np.concatenate([left[::-1], [0.0], right]), krein @ vector / floquet, gain * own
+        rows = np.concatenate([left[::-1], [0.0], right]), krein @ vector / floquet, GAIN * own
         corners = (
             2 * self.translation @ polynomial.polyval(floquet**2, detuning[2::2]),
             2 * self.translation @ polynomial.polyval(floquet**2, inverse[1::2]) / floquet,
-            gain**2 * own @ np.abs(vector),
+            GAIN**2 * own @ np.abs(vector),
         )
         for form, row, corner in zip((energy, krein, noise), rows, corners, strict=True):
             form[place] = form[:, place] = row
@@ -209,7 +182,7 @@ class Pencil:
 
     def _bloch(self, floquet: float) -> Eigenpairs:
         background = self.background
-        shift = _SHIFT * abs(floquet) * background.wavenumber * background.velocity
+        shift = SHIFT * abs(floquet) * background.wavenumber * background.velocity
         if abs(floquet) >= SMALL_EXPONENT or self.translation is None:
             return solve(self.forms(floquet), shift, background.frequency)
         pairs = solve(self._long_forms(floquet), shift, background.frequency)
@@ -218,36 +191,52 @@ class Pencil:
         pairs.vectors[:, place] = 0.0
         return pairs._replace(vectors=pairs.vectors + np.outer(multiples, vector))
 
-    def spectrum(self, floquet: float) -> Spectrum:
-        floquet = reduced(floquet)
-        if floquet not in self._spectra:
-            if len(self._spectra) * self.half**2 > _REMEMBERED:
-                del self._spectra[next(iter(self._spectra))]
-            self._spectra[floquet] = self._spectrum(floquet)
-        return self._spectra[floquet]
-
     def _spectrum(self, floquet: float) -> Spectrum:
         pairs = self._bloch(floquet) if floquet else self._coperiodic()
         sizes = self._mean_harmonics + floquet
         sizes[self.half] = floquet or np.inf
         amplitudes = np.abs(pairs.vectors) / np.sqrt(np.abs(sizes))
         amplitudes /= amplitudes.max(axis=1, keepdims=True)
-        return Spectrum(*pairs, amplitudes / np.linalg.norm(amplitudes, axis=1, keepdims=True))
+        amplitudes /= np.linalg.norm(amplitudes, axis=1, keepdims=True)
+        mingled = np.zeros(len(amplitudes), dtype=bool)
+        mingled[window(pairs.kinds)] = True
+        return Spectrum(pairs.values, pairs.kinds, pairs.noise, pairs.vectors, mingled, amplitudes)
 
-    def sampled(self, vectors: Modes, floquet: float, points: int) -> Modes:
-        """The functions with these rows of parts, at x = (j/points - 1/2) wavelength."""
-        extra, t = len(self.basis.nodes), 2 * np.pi * (np.arange(points) / points - 0.5)
-        left, right = vectors[:, : self.half][:, ::-1], vectors[:, -self.half :]
-        modes = np.zeros((len(vectors), points), dtype=complex)
-        ell = np.arange(self.basis.stop)
-        modes[:, ell] = self.basis.expand(right[:, extra:].T).T * (-1.0) ** ell
-        modes[:, -ell] += self.basis.expand(left[:, extra:].T).T * (-1.0) ** ell
-        modes[:, 0] = vectors[:, self.half]
-        values = np.fft.ifft(modes, norm="forward")
-        for j, (node, weight) in enumerate(zip(self.basis.nodes, self.basis.weights, strict=True)):
-            wave = np.sqrt(weight) * np.exp(1j * node * t)
-            values += np.outer(right[:, j], wave) + np.outer(left[:, j], wave.conj())
-        return values * np.exp(1j * reduced(floquet) * t)
+    def null(self) -> Array:
+        flat = self.translation is None
+        return np.eye(self.size)[self.half] if flat else self.whole_translation()[0]
+
+    def rivals(self, floquet: float) -> tuple[Any, Any]:
+        """Each Krein kind in order. Their numbers are fixed, though round-off may swap two."""
+        order = np.argsort(-self.spectrum(floquet).kinds, kind="stable")
+        return np.sort(order[: self.half + 1]), np.sort(order[self.half + 1 :])
+
+    def coupling(self, places: dict[float, tuple[int, int]]) -> float:
+        spectra = ((self.spectrum(floquet), *pair) for floquet, pair in places.items())
+        return max(
+            10 * (s.shapes[i] @ s.shapes[j]) * abs(s.values[i] - s.values[j]) for s, i, j in spectra
+        )
+
+    def passed_by_longest(self, floquet: float) -> float:
+        kinds, background = self.spectrum(floquet).kinds, self.background
+        coupling = np.abs(background.slope[self.basis.last :]).max(initial=0.0)
+        return float(10 * background.wavenumber * coupling) if kinds[0] == kinds[-1] else 0.0
+
+    def growth_bounds(self, found: Spectrum, which: Any) -> Array:
+        """A growing eigenfunction has equal weight on positive and negative wavenumbers."""
+        sides = np.split(found.shapes[which], [self.half], axis=1)
+        least = np.minimum(*(np.linalg.norm(side, axis=1) for side in sides))
+        return 10 * least * (np.abs(found.values[which]) + self.background.frequency)
+
+    def hidden_growth(self, coarse: Any) -> float:
+        """Above the window all are of one kind."""
+        return 0.0
+
+    def busiest(self, probes: Sequence[float]) -> float:
+        # Small exponents are left to `overtaken_modes`, which stops where the coupling does.
+        found = (self.spectrum(mu) for mu in probes if not 0 < abs(reduced(mu)) < 0.1)
+        inner = (s.values[s.window][1:-1].real for s in found)
+        return max((float(np.abs(values).max(initial=0.0)) for values in inner), default=0.0)
 
     @functools.cached_property
     def _rounding(self) -> Array:

@@ -1,0 +1,72 @@
+"""Where linear waves of two families meet on a wave, from its frozen coefficients."""
+
+import itertools
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from stvlib.equations.system.frozen import frozen_growth, frozen_matrices
+from stvlib.equations.system.program import Partials, Program
+from stvlib.errors import InputError
+from stvlib.numerics import Array
+
+_POINTS = 16  # on half a wavelength
+_PER_OCTAVE, _OCTAVES = 8, (20, 12, 8)  # as far as no multiplier overflows
+
+
+class Collisions(NamedTuple):
+    """By stretch of harmonics: a frequency past its collisions, and about their growth rate."""
+
+    frequencies: Array
+    growth: Array
+
+
+def collisions(
+    program: Program, partials: Partials, wavenumber: float, speed: float, envelope: Array
+) -> Collisions:
+    """`envelope[p]` is the relative size of the coefficients' harmonics from p on.
+
+    Two waves of one frequency collide where their harmonics differ by a whole number p. Born's
+    approximation gives the growth: the wave's harmonic p in the terms that mix the two families.
+    """
+
+    def evenly(partial: Array, odd: bool) -> Array:
+        stride = max(1, np.size(partial) // _POINTS)
+        return partial[stride // 2 :: stride] if np.ndim(partial) else partial
+
+    points = program.each(evenly, partials)
+    for octaves in _OCTAVES:
+        k = wavenumber * 2 ** (np.arange(-_PER_OCTAVE, _PER_OCTAVE * octaves) / _PER_OCTAVE)
+        with suppress(InputError):
+            matrices = frozen_matrices(program, points, k)
+            break
+    else:
+        return Collisions(np.zeros(0), np.zeros(0))
+    local = k[:, None, None] * (np.sort(np.linalg.eigvals(matrices).real) - speed)
+    slopes, usual = np.abs(np.gradient(local, k, axis=0)), np.abs(local.mean(axis=1))
+    mixing = _mixing(matrices) * k[:, None, None]
+    frequencies, growth = (
+        [usual.max(axis=1)[1:]],
+        [frozen_growth(program, points, k).max(axis=1)[1:]],
+    )
+    for i, j in itertools.combinations(range(program.count), 2):
+        steeper = wavenumber * np.maximum(slopes[..., i], slopes[..., j]).clip(min=1e-300)
+        orders = ((local[..., j] - local[..., i]) / steeper).mean(axis=1)
+        least = np.ceil(np.minimum(orders[:-1], orders[1:])).clip(1, len(envelope) - 1)
+        met = least <= np.maximum(orders[:-1], orders[1:])
+        frequencies.append(np.minimum(usual[1:, i], usual[1:, j]))
+        growth.append(met * mixing[1:, i, j] * envelope[least.astype(int)])
+    return Collisions(np.concatenate(frequencies), np.concatenate(growth))
+
+
+def _mixing(matrices: Array) -> Array:
+    """By (k, family, family), the geometric mean of the most that each drives the other."""
+    mean = matrices.mean(axis=1)
+    # The fields' sizes in a short wave differ by powers of k, which would spoil the inverse.
+    speeds, shapes = np.linalg.eig(mean)
+    shapes = np.take_along_axis(shapes, np.argsort(speeds.real)[:, None], 2)
+    sizes = np.abs(shapes).max(axis=2, keepdims=True).clip(min=1e-100)
+    duals = np.linalg.pinv(shapes / sizes) / sizes.swapaxes(1, 2)
+    driven = np.abs(duals[:, None] @ (matrices - mean[:, None]) @ shapes[:, None]).max(axis=1)
+    return np.sqrt(driven * driven.swapaxes(1, 2))
