@@ -68,6 +68,21 @@ CASES = {
         lambda eta, v: ([eta, v], eta * v, (eta**2 + v * water(v) + eta * water(v) ** 2) / 2),
     ),
     "serre_green_naghdi": (equation("serre_green_naghdi"), serre),
+    "serre_for_its_momentum": (
+        System(
+            [
+                "h = 1 + eta",
+                "m = h*u - (h^3*u_x)_x/3",
+                "eta_t + (h*u)_x = 0",
+                "m_t + (u*m + h^2/2 - 2/3*h^3*u_x^2)_x = 0",
+            ]
+        ),
+        lambda eta, u: ([eta, (1 + eta) * u], None, serre(eta, u)[2]),
+    ),
+    "korteweg": (
+        System(["h_t + q_x = 0", "q_t + (q^2/h + h^2/2 - (h*h_xx - h_x^2/2)/10)_x = 0"]),
+        lambda h, q: ([h, q], None, (h**2 + q**2 / h + dx(h) ** 2 / 10) / 2),
+    ),
     "scaled": (
         System("0 = 3*u_t - u_xxt + sin(u)_x"),
         lambda u: ([u], (u**2 + dx(u) ** 2 / 3) / 2, (1 - np.cos(u)) / 3),

@@ -11,6 +11,7 @@ import sympy
 from stvlib.dynamics.system import invariants
 from stvlib.dynamics.system.characteristics import applied, characteristics
 from stvlib.dynamics.system.grid import PeriodicGrid, products
+from stvlib.dynamics.system.local_energy import local_energy
 from stvlib.dynamics.truncation import AT_REST, Invariants, Pattern, Posedness, Truncation
 from stvlib.equations.system import frozen
 from stvlib.equations.system.printed import as_text
@@ -52,11 +53,7 @@ class SystemGalerkin(Truncation):
     its values. Waves then weigh more the further they are past the typical `wavenumber`.
     """
 
-    meanings = (
-        "integral of the density",
-        "momentum, the integral of D S D/2",
-        "energy, whose gradient in the densities D is S F",
-    )
+    meanings = "integral of the density", "conserved momentum", "conserved energy"
 
     def __init__(
         self,
@@ -208,10 +205,14 @@ class SystemGalerkin(Truncation):
         return ""
 
     @functools.cached_property
-    def _structure(self) -> invariants.Structure | None:
-        # Any state on which the equations hold will do, and one search serves most runs.
+    def _search(self) -> tuple[Program, tuple[float, ...], bool]:
+        """Any state on which the equations hold will do, and one search serves most runs."""
         about = 0 * self.levels if invariants.is_defined_at_rest(self.program) else self.levels
-        return invariants.structure(self.program, tuple(about), not is_singular(self.system))
+        return self.program, tuple(about), not is_singular(self.system)
+
+    @functools.cached_property
+    def _structure(self) -> invariants.Structure | None:
+        return invariants.structure(*self._search)
 
     @functools.cached_property
     def _s(self) -> Array | None:
@@ -250,12 +251,16 @@ class SystemGalerkin(Truncation):
         return whole._invariants(fourier.resized(fields, whole.modes))
 
     def _invariants(self, fields: Modes) -> Invariants:
-        density = self._grid.laws(self._grid.evaluate(fields))[0]
+        evaluation = self._grid.evaluate(fields)
+        density = self._grid.laws(evaluation)[0]
         masses = self.wavelength * density[:, 0].real
         # However the equations are scaled or ordered, each mass starts with its own field.
         at_rest = linear_matrices(self.program, 0 * self.levels, [0.0])[0][0]
         if np.isfinite(at_rest).all() and np.linalg.det(at_rest):
             masses = np.linalg.solve(at_rest, masses)
+        if self._structure is None and (local := local_energy(*self._search)):
+            energy = local.mean(self._grid, evaluation.sources)
+            return Invariants(masses, None, self.wavelength * energy)
         if self._structure is None or self._s is None:
             return Invariants(masses, None, None)
         momentum = self.wavelength * float((self._s * products(density, density)).sum()) / 2

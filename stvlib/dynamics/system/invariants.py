@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stvlib.dynamics.system.grid import PeriodicGrid, probes, products, random_waves
+from stvlib.dynamics.system.identities import IDENTITY, null_vectors
 from stvlib.equations.system.program import Constants, Program, linear_matrices
 from stvlib.errors import InputError
 from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
 
-_IDENTITY = 1e-10  # of its terms' sizes, under which a sum counts as zero on every probe
 _SAMPLED = np.geomspace(1.1e-4, 11, 21)  # wavenumbers that tell two symbols apart
 _MOST_NODES = 64  # of the energy's quadrature; a polynomial of degree 8 needs 4
 
@@ -87,7 +87,7 @@ class _Conditions(NamedTuple):
     def are_met_by(self, matrices: Array) -> bool:
         s = np.einsum("aij,cak->cijk", matrices, self.quotients)
         sums, sizes = (s * self.shares).sum((1, 2, 3)), (np.abs(s) * self.bounds).sum((1, 2, 3))
-        return bool((np.abs(sums) <= _IDENTITY * sizes).all())
+        return bool((np.abs(sums) <= IDENTITY * sizes).all())
 
 
 def _bounds(first: Modes, second: Modes) -> Array:
@@ -131,24 +131,11 @@ def _solutions(conditions: _Conditions) -> list[Array]:
         return np.einsum("cak,cek->cae", quotients, both).reshape(len(shares), -1)
 
     matrix = columns(conditions.quotients, conditions.shares)
-    bounds = columns(np.abs(conditions.quotients), conditions.bounds) + 1e-300
-    rows, scales = np.ones((len(matrix), 1)), np.ones(matrix.shape[1])
-    for _ in range(4):
-        scales = np.exp(np.log(bounds / rows).mean(axis=0))
-        rows = (bounds / scales).max(axis=1, keepdims=True)
-    scales = np.linalg.norm(bounds / rows, axis=0)
-    matrix = matrix / rows / scales
-    dependent = np.abs(np.linalg.qr(matrix).R.diagonal()) < _IDENTITY
+    bounds = columns(np.abs(conditions.quotients), conditions.bounds)
     found = []
-    for last in np.flatnonzero(dependent):
-        used = np.flatnonzero(~dependent[:last])
-        for _ in range(2):  # again, without the columns that only round-off had asked for
-            weights = np.linalg.lstsq(matrix[:, used], -matrix[:, last], rcond=None)[0]
-            used, weights = used[np.abs(weights) > 1e-8], weights[np.abs(weights) > 1e-8]
-        entries = np.zeros(len(scales))
-        entries[used], entries[last] = weights, 1
+    for entries in null_vectors(matrix, bounds):
         matrices = np.zeros((conditions.quotients.shape[1], count, count))
-        matrices[:, i, j] = matrices[:, j, i] = (entries / scales).reshape(len(matrices), -1)
+        matrices[:, i, j] = matrices[:, j, i] = entries.reshape(len(matrices), -1)
         if conditions.are_met_by(matrices):
             found.append(matrices)
     return found

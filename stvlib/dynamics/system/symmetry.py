@@ -17,7 +17,7 @@ def reflection(model: Model, levels: Array) -> Array:
     """The signs s for which s u(-x, t) is a solution whenever u(x, t) is, on these `levels`.
 
     Every system keeps x -> -x, t -> -t. So s must keep each density and reverse its flux, or
-    the other way round.
+    the other way round. It must also keep a field, or a crest would turn into a trough.
     """
     found = _sign_changes(model, levels) if isinstance(model, System) else []
     if not found:
@@ -48,6 +48,6 @@ def _sign_changes(system: System, levels: Array) -> list[Array]:
             image = np.stack(images, 2)[..., 1:]
             image[1] *= -1
             kept, turned = ((np.abs(image - s * laws) <= slack).all((0, 2, 3)) for s in (1, -1))
-            if (kept | turned).all():
+            if (kept | turned).all() and signs.max() > 0:
                 found.append(signs)
     return found
