@@ -10,6 +10,7 @@ from scipy.interpolate import make_interp_spline
 from scipy.ndimage import maximum_filter1d
 
 from stvlib import datasets, limits
+from stvlib.equations.model import Model
 from stvlib.errors import InputError, ResolutionWarning, suggest, warn
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.fourier import Modes
@@ -28,6 +29,11 @@ class Initial(NamedTuple):
 
 def modes_of(wave: xr.Dataset) -> Modes:
     return cosine.to_coefficients(wave.profile.values) + 0j
+
+
+def by_name(model: Model, samples: Array) -> dict[str, Array]:
+    """Samples by (field, x), as `evolve` takes them."""
+    return dict(zip(model.fields, samples, strict=True))
 
 
 def fields_of(wave: xr.Dataset) -> Modes:

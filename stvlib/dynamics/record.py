@@ -46,6 +46,11 @@ def record(run: Run, direction: int, times: Array) -> list[Snapshot]:
     return snapshots
 
 
+def samples_of(run: xr.Dataset) -> Array:
+    """By (time, field, x), for any number of fields."""
+    return run.profiles.values if "profiles" in run else run.u.values[:, None]
+
+
 def dataset(
     snapshots: list[Snapshot], initial: Initial, run: Run, attributes: dict[str, Any]
 ) -> xr.Dataset:
