@@ -48,6 +48,7 @@ def test_evolution_of_an_unresolved_wave_still_says_ill_posed():
     assert "ill-posed" in stvlib.plot(result).axes[0].get_title()
 
 
+@pytest.mark.long
 def test_the_run_up_follows_its_asymptotics():
     """Su and Mirie's a + b + ab/2, which Serre's equations share with Euler's."""
     excess = []

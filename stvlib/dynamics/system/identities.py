@@ -22,10 +22,13 @@ def null_vectors(matrix: Array, bounds: Array) -> Iterator[Array]:
     matrix = matrix / rows / scales
     dependent = np.abs(np.linalg.qr(matrix).R.diagonal()) < IDENTITY
     for last in np.flatnonzero(dependent):
-        used = np.flatnonzero(~dependent[:last])
-        for _ in range(2):  # again, without the columns that only round-off had asked for
-            weights = np.linalg.lstsq(matrix[:, used], -matrix[:, last], rcond=None)[0]
-            used, weights = used[np.abs(weights) > 1e-8], weights[np.abs(weights) > 1e-8]
+        earlier, target = np.flatnonzero(~dependent[:last]), -matrix[:, last]
+        sizes = np.abs(np.linalg.lstsq(matrix[:, earlier], target, rcond=None)[0])
+        for least in (1e-2, 1e-4, 1e-6, 1e-8):  # without the columns that only round-off asks for
+            used = earlier[sizes > least]
+            weights = np.linalg.lstsq(matrix[:, used], target, rcond=None)[0]
+            if np.linalg.norm(matrix[:, used] @ weights - target) < IDENTITY:
+                break
         entries = np.zeros(len(scales))
         entries[used], entries[last] = weights, 1
         yield entries / scales

@@ -137,7 +137,7 @@ def local_energy(
         masses.append([1, *grid.laws(evaluation)[0][:, 0].real])
     if len(rows) < wanted or not np.isfinite(rows).all():
         return None
-    means, sizes, drifts, bounds = np.moveaxis(rows, -1, 0)
+    means, sizes, drifts, bounds = np.moveaxis(np.array(rows), -1, 0)
     for factors in null_vectors(drifts, bounds):
         scales = sizes @ abs(factors)
         energy, known = means @ factors / scales, np.array(masses) / scales[:, None]
