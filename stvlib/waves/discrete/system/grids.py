@@ -1,6 +1,6 @@
 """A system's program on the cosine nodes, and on Bloch waves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,6 +60,27 @@ class CosineGrid(Symmetric):
                     back = weights * self.to_modes(partial * values, given.odd)
                     sources[given.source] += self.factor(given) * back
         return sources[: program.count]
+
+
+class Bounds(Constants):
+    """With the sizes of the partials, a bound on each term of the derivative."""
+
+    def __init__(self, program: Program, k: Array) -> None:
+        super().__init__(program, k)
+        self._terms = [
+            [term._replace(factor=abs(term.factor)) for term in listed]
+            for listed in (program.density, program.flux)
+        ]
+
+    def _derivative(self, given: Input) -> Any:
+        return self.k**given.order
+
+    def modes_of(self, given: Input, sources: Sequence[Any]) -> Any:
+        modes = super().modes_of(given, sources)
+        return np.abs(modes) if given.multipliers else modes
+
+    def outputs(self, sources: Sequence[Any]) -> tuple[Any, Any]:
+        return self.combined(self._terms[0], sources), self.combined(self._terms[1], sources)
 
 
 class BlochGrid(Grid):

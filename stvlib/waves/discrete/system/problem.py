@@ -2,14 +2,11 @@
 
 import functools
 import math
-from collections.abc import Sequence
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from stvlib import limits
-from stvlib.equations.equation import dispersion_scale
-from stvlib.equations.system.program import Constants, Evaluation, Input, Partials, Program
+from stvlib.equations.system.program import Evaluation, Partials
 from stvlib.equations.system.system import System, degeneracies, is_singular, program_of
 from stvlib.errors import InputError
 from stvlib.numerics import Array, cosine
@@ -19,37 +16,16 @@ from stvlib.waves.discrete.boundary import Boundary, BoundaryEquation, Const, Me
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import RISE_WEIGHT, SPREAD_PER_HEIGHT, SteadyProblem
 from stvlib.waves.discrete.system import linear, stokes
-from stvlib.waves.discrete.system.grids import BlochMatrices, CosineGrid
+from stvlib.waves.discrete.system.flat import Flat
+from stvlib.waves.discrete.system.grids import BlochMatrices, Bounds, CosineGrid
 from stvlib.waves.discrete.system.jacobian import KrylovJacobian, Linearisation
 from stvlib.waves.discrete.system.terminal import Terminal
 
 DENSE_UNKNOWNS = 128  # up to which LU beats GMRES
-_PROBE_NODES = 16  # enough for the first harmonics of a sinusoid's image
 _SLOW = 0.1  # of the linear speed
 _NEAR_TERMINAL = -0.5  # from here the preconditioner follows the coefficients from node to node
 # Terms cancel on a wave, so the residual is measured against this share of their sizes.
 _SHARE_OF_TERMS = 0.1
-
-
-class _Bounds(Constants):
-    """With the sizes of the partials, a bound on each term of the derivative."""
-
-    def __init__(self, program: Program, k: Array) -> None:
-        super().__init__(program, k)
-        self._terms = [
-            [term._replace(factor=abs(term.factor)) for term in listed]
-            for listed in (program.density, program.flux)
-        ]
-
-    def _derivative(self, given: Input) -> Any:
-        return self.k**given.order
-
-    def modes_of(self, given: Input, sources: Sequence[Any]) -> Any:
-        modes = super().modes_of(given, sources)
-        return np.abs(modes) if given.multipliers else modes
-
-    def outputs(self, sources: Sequence[Any]) -> tuple[Any, Any]:
-        return self.combined(self._terms[0], sources), self.combined(self._terms[1], sources)
 
 
 def check_boundary(system: System, boundary: Boundary) -> Boundary:
@@ -73,7 +49,7 @@ class SystemProblem(SteadyProblem):
         self.program = program_of(equation)
         self.grid = CosineGrid(self.program, self.wavenumber, n)
         self.boundary_equation = BoundaryEquation(boundary, equation.fields, n)
-        self._bounds = _Bounds(self.program, self.grid.k)
+        self._bounds = Bounds(self.program, self.grid.k)
         self._rise = np.zeros(self.size)
         self._rise[self.layout.waves][::2] = 4.0
         self._evaluated: tuple[Array, Evaluation] | None = None
@@ -85,110 +61,61 @@ class SystemProblem(SteadyProblem):
 
     def on_grid(self, n: int) -> Self:
         other = super().on_grid(n)
-        shared = ("_probe", "_means", "_linear_wave", "units", "_dispersion", "short_wave_speed")
-        vars(other).update({name: vars(self)[name] for name in shared if name in vars(self)})
+        other.flat = self.flat
         return other
 
     # Linear and small waves
 
     @functools.cached_property
-    def _probe(self) -> "SystemProblem":
-        return SystemProblem(self.equation, self.wavelength, Mean(), _PROBE_NODES, self.family)
+    def flat(self) -> Flat:
+        return Flat(self.program, stokes.flat_means(self), self.wavenumber, self.family)
 
-    @functools.cached_property
-    def _means(self) -> Array:
-        """Of the flat state."""
-        return stokes.flat_means(self)
-
-    @functools.cached_property
-    def _linear_wave(self) -> linear.LinearWave:
-        return linear.linear_wave(self.program, self._means, self.wavenumber, self.family)
-
-    @functools.cached_property
+    @property
     def units(self) -> Array:
-        """Each field's amplitude when the first has 1."""
-        sizes = np.abs(self._linear_wave.shape)
-        return np.where(sizes > 1e-9 * sizes.max(), sizes, 1.0)
+        return self.flat.units
 
     def linear_speeds(self, k: Array) -> Array:
-        speeds = linear.all_speeds(self.program, self._means, k)
-        return speeds[:, linear.family_index(self.family)].real.copy()
+        return self.flat.speeds(k)
 
     @functools.cached_property
     def speeds(self) -> Array:  # type: ignore[override]
-        waves = self.linear_speeds(self.grid.k[1:])
+        waves = self.flat.speeds(self.grid.k[1:])
         return np.concatenate([waves[:1], waves])  # the mean is no wave, and may be singular
 
     @functools.cached_property
     def short_wave_speed(self) -> float | None:  # type: ignore[override]
-        for octaves in (60, 30, 8):  # as far as no formula overflows
-            try:
-                far, near = self.linear_speeds(
-                    self.wavenumber * 2.0 ** np.array([octaves, octaves / 2])
-                )
-            except InputError:
-                continue
-            return None if abs(far) > 1.2 * max(abs(near), abs(self.speeds[1])) else float(far)
-        return None
-
-    @functools.cached_property
-    def _dispersion(self) -> float:
-        """Between the longest waves on which round-off does not hide it; 0 if there is none."""
-        for stride in 2.0 ** np.arange(limits.MAX_NODES.bit_length()):
-            speeds = self.linear_speeds(stride * self.wavenumber * np.array([1.0, 1, 2, 3]))
-            if np.ptp(speeds) > 1e-12 * abs(speeds[1]):
-                return dispersion_scale(speeds)
-        return 0.0
+        return self.flat.short_wave_speed
 
     @functools.cached_property
     def speed_scale(self) -> float:  # type: ignore[override]
-        return self._dispersion or abs(self._linear_wave.speed) or 1.0
+        return self.flat.dispersion or abs(self.flat.wave.speed) or 1.0
 
     @functools.cached_property
     def amplitude_scale(self) -> float:  # type: ignore[override]
         return self.amplitude_at(self.speed_scale)
 
     def flat_state(self) -> Array:
-        if not self._dispersion:
+        if not self.flat.dispersion:
             raise InputError(
                 "The linear waves all have one speed, to round-off, so no branch starts from them. "
                 "Change the level, add a dispersive term, or give compute_wave a guess."
             )
-        return stokes.constant_state(self, self._means)
+        return stokes.constant_state(self, self.flat.means)
 
     def small_wave(self, epsilon: float, flat: Array) -> Array:
         return stokes.stokes_state(self, epsilon, flat)
 
     def resonant_modes(self) -> list[int]:
         """Of any family."""
-        speeds = linear.all_speeds(self.program, self._means, self.grid.k[2:])
-        detuning = np.abs(speeds - self._linear_wave.speed).min(axis=1)
+        speeds = linear.all_speeds(self.program, self.flat.means, self.grid.k[2:])
+        detuning = np.abs(speeds - self.flat.wave.speed).min(axis=1)
         return (2 + np.flatnonzero(detuning < 1e-9 * self.speed_scale)).tolist()
 
     def strength(self, amplitude: float, about: Array | None = None) -> float:
-        """What a linear wave of this amplitude on the flat state leaves of the equations."""
-        speed, shape, density = self._linear_wave
-        rows = np.zeros((2, self.layout.count, _PROBE_NODES))
-        rows[:, :, 0], rows[1, :, 1] = self._means, amplitude / 2 * shape
-        grid = self._probe.grid
-        with np.errstate(all="ignore"):
-            densities, fluxes = np.diff(grid.outputs(grid.evaluate(rows).sources), axis=1)[:, 0]
-        if not np.isfinite(left := (fluxes - speed * densities)[:, :4]).all():
-            return math.inf
-        return 2 * float(np.abs(np.linalg.solve(density, left).T / self.units).max()) / amplitude
+        return self.flat.strength(amplitude)
 
     def amplitude_at(self, strength: float, about: Array | None = None) -> float:
-        amplitude, found = 1.0, self.strength(1.0)
-        while found < strength and amplitude < 1e30:
-            amplitude, found = 2 * amplitude, self.strength(2 * amplitude)
-        while found > strength and amplitude > 1e-30:
-            lower = self.strength(amplitude / 2)
-            if 0.9 * found < lower and found < 1e-5 * abs(self._linear_wave.speed):
-                return amplitude * strength / found  # round-off in the level hides the rest
-            if lower <= strength and lower and math.isfinite(found):
-                return amplitude / 2 ** (math.log(found / strength) / math.log(found / lower))
-            amplitude, found = amplitude / 2, lower
-        return amplitude
+        return self.flat.amplitude_at(strength)
 
     # The equations
 
@@ -292,7 +219,7 @@ class SystemProblem(SteadyProblem):
         per_mode, scales = share / np.hypot(units, self._spreads(state)), np.zeros_like(state)
         layout.rows(scales)[:] = per_mode[:, None]
         scales[layout.means] = np.minimum(per_mode, share / sizes)
-        scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self._linear_wave.speed)
+        scales[SPEED] = 1 / math.hypot(self.speed_scale, state[SPEED] - self.flat.wave.speed)
         return Metric(scales, self._rise * (RISE_WEIGHT / sizes[0]))
 
     def _residuals(self, states: Array) -> Array:
@@ -314,7 +241,7 @@ class SystemProblem(SteadyProblem):
 
     def _stillness(self, state: Array) -> float:
         """Above 1 where the dispersion fades with the speed, as BBM's does."""
-        slow = _SLOW * abs(self._linear_wave.speed) / (abs(state[SPEED]) + 1e-300)
+        slow = _SLOW * abs(self.flat.wave.speed) / (abs(state[SPEED]) + 1e-300)
         terminal = self.terminal()
         return float(slow) if slow > 1 and terminal and terminal.value(state) > -_SLOW else 1.0
 
@@ -334,5 +261,5 @@ class SystemProblem(SteadyProblem):
             return None
         grid, layout = self.grid, self.layout
         return Terminal(
-            factors, grid, layout, self.evaluate, lambda: self._linear_wave.speed, position
+            factors, grid, layout, self.evaluate, lambda: self.flat.wave.speed, position
         )
