@@ -1,5 +1,6 @@
 """What every result has in common: named variables, provenance and a format version."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -50,17 +51,41 @@ def require(dataset: object, variable: str, what: str) -> xr.Dataset:
 def require_wave(wave: object) -> xr.Dataset:
     dataset = require(wave, "profile", "a wave")
     if dataset.sizes.get("step") == 1:
-        return dataset.isel(step=0)
+        return settled(dataset.isel(step=0))
     if dataset.profile.dims != ("x",):
         raise InputError("Expected one wave, not a branch. Pick one with branch.isel(step=i).")
-    return dataset
+    return settled(dataset)
 
 
-def require_branch(branch: object) -> xr.Dataset:
+def settled(result: xr.Dataset) -> xr.Dataset:
+    """A wave of a curve, with its own value of the curve's parameter among its attributes.
+
+    A curve has a variable in place of the attribute that varies, or null in that one's JSON.
+    """
+    if "varied" not in result.attrs:
+        return result
+    if require(result, "parameter", "a wave of a curve")["parameter"].size != 1:
+        raise InputError(
+            f"Each wave of this curve has its own {result.attrs['varied']}. Pick one with "
+            "curve.isel(step=i)."
+        )
+    value = result["parameter"].item()
+    wave = result.drop_vars(["wavelength", "level"], errors="ignore").copy()
+    del wave.attrs["varied"]
+    for key in ("wavelength", "level", "parameters"):
+        if key in result.data_vars:
+            wave.attrs[key] = value
+        elif isinstance(text := wave.attrs.get(key), str):
+            given = json.loads(text).items()
+            wave.attrs[key] = json.dumps({k: value if v is None else v for k, v in given})
+    return wave
+
+
+def require_branch(branch: object, *, or_curve: bool = False) -> xr.Dataset:
     dataset = require(branch, "profile", "a branch")
     if "step" not in dataset.dims:
         raise InputError("Expected a branch, not one wave. Use stvlib.compute_branch.")
-    return dataset
+    return dataset if or_curve else settled(dataset)
 
 
 def field_names(result: xr.Dataset) -> list[str]:

@@ -159,7 +159,10 @@ def equation(name: Any, /, **parameters: float | str) -> Any:
     from stvlib.equations import model, stored
 
     if hasattr(name, "attrs"):
-        found = stored.from_attributes(name.attrs)
+        from stvlib.datasets import settled
+
+        varies = "null" in name.attrs.get("parameters", "")
+        found = stored.from_attributes((settled(name) if varies else name).attrs)
         _check_names("The equation", parameters, found.parameters)
         found = model.with_parameters(found, parameters) if parameters else found
         return getattr(found, "system", found)

@@ -181,6 +181,11 @@ def stored_equation(attributes: Mapping[Any, Any]) -> Equation:
     if not symbol.startswith(_CALLABLE) and not flux.startswith(_CALLABLE):
         return Equation(symbol, flux, json.loads(parameters))
     if key not in _BUILT_FROM_CALLABLES:
+        # The waves of a curve have the fingerprints of its first, and parameters of their own.
+        values = json.loads(parameters)
+        for known, equation in reversed(_BUILT_FROM_CALLABLES.items()):
+            if known[:2] == key[:2] and equation.parameters.keys() == values.keys():
+                return Equation(*equation._given, values)
         raise InputError(
             "This result comes from Python functions, which a file cannot hold. "
             "Build the same stvlib.Equation first, or pass it as equation=."
