@@ -1,5 +1,7 @@
 """Adaptive pseudo-arclength continuation."""
 
+import functools
+from collections.abc import Callable
 from typing import Protocol
 
 from stvlib.errors import ConvergenceError
@@ -17,6 +19,9 @@ _MAX_CORRECTION = 0.1  # of the step's length
 _POLISHED_STEPS = 16
 _SHORT = 0.25  # of the longest step
 
+Predictor = Callable[[float], Point]  # from the length of a step
+Aim = Callable[[Point, float, Predictor], tuple[float, Point]]
+
 
 class Guide(Protocol):
     """What the caller knows about the curve and continuation does not."""
@@ -30,23 +35,24 @@ class Guide(Protocol):
         """Record a step, and say whether to go on. Raise ConvergenceError to have it halved."""
 
 
-def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
-    """Follow the curve from `point` until `guide` ends it. Raises if the steps vanish."""
+def follow(
+    problem: Problem, point: Point, step: float, guide: Guide, aim: Aim | None = None
+) -> None:
+    """Follow the curve from `point` until `guide` ends it. Raises if the steps vanish.
+
+    `aim` may adjust a step's length and its guess, whose tangent is the corrector's normal.
+    """
     behind: Segment | None = None
     polished = 0
     while True:
         metric = problem.metric(point.state) if behind is None else behind.metric
         longest = guide.longest_step(point, metric)
+        predict = functools.partial(_predicted, point, behind, metric)
         step = min(step, longest)
-        if behind is None or step > 3 * behind.length:
-            direction = metric.unit(point.tangent)
-            guess = point.state + step * direction
-        else:
-            s = 1 + step / behind.length
-            guess, direction = behind.state_at(s), behind.tangent_at(s)
+        step, end = aim(point, step, predict) if aim else (step, predict(step))
         try:
             # The prediction usually shows that more unknowns are needed, which saves a solve.
-            end, solved = Point(guess, direction), False
+            guess, solved = end.state, False
             while (larger := guide.larger_problem(end.state)) or not solved:
                 if larger:
                     problem, size = larger
@@ -78,6 +84,14 @@ def follow(problem: Problem, point: Point, step: float, guide: Guide) -> None:
         strain = max(segment.turn / (0.4 * MAX_TURN), moved)
         polished = _POLISHED_STEPS if moved > 1 and step < _SHORT * longest else polished - 1
         step *= min(2.0, 1 / max(strain, 1e-3))
+
+
+def _predicted(point: Point, behind: Segment | None, metric: Metric, step: float) -> Point:
+    if behind is None or step > 3 * behind.length:
+        direction = metric.unit(point.tangent)
+        return Point(point.state + step * direction, direction)
+    s = 1 + step / behind.length
+    return Point(behind.state_at(s), behind.tangent_at(s))
 
 
 def _extended(problem: Problem, point: Point, size: int) -> Point:

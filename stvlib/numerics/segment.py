@@ -15,6 +15,7 @@ from stvlib.numerics.newton import (
     TOLERANCE,
     Condition,
     Hyperplane,
+    Jacobian,
     Problem,
     newton,
 )
@@ -57,13 +58,17 @@ def correct(
     precision = 1e-12 if polish else precision
     if jacobian is None or precision:
         jacobian = problem.jacobian(state, normal, problem.weights(state))
+    tangent, determinant = tangent_near(jacobian, direction, precision), jacobian.determinant()
+    return Point(state, tangent, determinant[0] if determinant else 0.0)
+
+
+def tangent_near(jacobian: Jacobian, direction: Array, precision: float | None) -> Array:
+    """The tangent that has the same product with the closing row as `direction`."""
     defect = jacobian.apply(direction)
     defect[0] = 0.0
     size = math.sqrt(defect.dot(defect))
     goal = precision or min(0.1 * size, ROUGH_TANGENT)
-    tangent = direction - jacobian.solve(defect, goal / size) if size > goal else direction
-    determinant = jacobian.determinant()
-    return Point(state, tangent, determinant[0] if determinant else 0.0)
+    return direction - jacobian.solve(defect, goal / size) if size > goal else direction
 
 
 class Segment:
@@ -103,14 +108,14 @@ class Segment:
     def solve_at(self, s: float) -> Point:
         guess, direction = self.state_at(s), self.tangent_at(s)
         point = correct(self.problem, guess, direction, self.metric, polish=True)
-        self._check_near(point.state, guess)
+        self.check_near(point.state, guess)
         return point
 
-    def _check_near(self, state: Array, guess: Array) -> None:
+    def check_near(self, state: Array, guess: Array) -> None:
         if self.metric.length(state - guess) > 0.1 * self.length + 1e-9:
             raise ConvergenceError("the corrector left the branch")
 
-    def _root_on_cubic(self, function: Callable[[Array], float], tolerance: float) -> float:
+    def root_on_cubic(self, function: Callable[[Array], float], tolerance: float) -> float:
         try:
             return brentq(lambda s: function(self.state_at(s)), 0, 1, xtol=tolerance)
         except ValueError:
@@ -120,10 +125,10 @@ class Segment:
         """The point where `condition`, which changes sign in this step, holds exactly."""
         s = 1.0
         if abs(condition.value(self.end.state)) > 1e-12:
-            s = self._root_on_cubic(condition.value, 1e-3)
+            s = self.root_on_cubic(condition.value, 1e-3)
         guess = self.state_at(s)
         state, _ = newton(self.problem, condition, guess, polish=polish)
-        self._check_near(state, guess)
+        self.check_near(state, guess)
         return Point(state, correct(self.problem, state, self.tangent_at(s), self.metric).tangent)
 
     def locate(self, test: Callable[[Point], float]) -> Point:
@@ -138,7 +143,7 @@ class Segment:
         guess, direction, value, move = self.state_at(s), self.tangent_at(s), 0.0, 0.0
         for precision in [1e-8, *[1e-11] * 11]:
             point = correct(self.problem, guess, direction, self.metric, precision=precision)
-            self._check_near(point.state, self.state_at(s))
+            self.check_near(point.state, self.state_at(s))
             previous, value = value, test(point)
             slope = (value - previous) / move if abs(move) > 1e-5 else slope
             last_move, move = move, -value / slope if slope else math.inf
@@ -148,8 +153,10 @@ class Segment:
             guess = point.state + (self.state_at(s + move) - self.state_at(s))
             direction = self.metric.unit(point.tangent) * self.metric.length(self.tangent_at(s))
             direction += self.tangent_at(s + move) - self.tangent_at(s)
-            # The secant method's error is about the product of its last two moves.
-            if precision < 1e-8 and abs(move) * max(abs(last_move), 1e-3) * self.length < 1e-9:
+            # The secant method's error is about the product of its last two moves. Where the
+            # cubic's slope is kept, and is poor, the values fall only by a constant factor.
+            factor = max(abs(last_move), 1e-3, min(abs(value / (previous or 1.0)), 1.0))
+            if precision < 1e-8 and abs(move) * factor * self.length < 1e-9:
                 plane = Hyperplane(self.metric.normal(self.metric.unit(direction)))
                 return Point(newton(self.problem, plane, guess)[0], direction)
             s += move
@@ -166,7 +173,7 @@ class Segment:
         """
         segment = self
         while True:
-            s = segment._root_on_cubic(test, 1e-13)
+            s = segment.root_on_cubic(test, 1e-13)
             if segment is not self and segment.length < _CROSSING_WIDTH:
                 break
             segment = Segment(self.problem, segment.solve_at(s - 0.1), segment.solve_at(s + 0.1))
