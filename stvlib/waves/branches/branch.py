@@ -15,6 +15,7 @@ from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
 from stvlib.waves.branches import grids, start
 from stvlib.waves.branches.branch_points import MAX_SEARCH_MODES
 from stvlib.waves.branches.endings import early_stop_advice, where  # noqa: F401
+from stvlib.waves.branches.signs import Test
 from stvlib.waves.branches.tracer import DEFAULT_STEPS, WORKING_TAIL, Plan, Row, Tracer
 from stvlib.waves.datasets.states import (
     batches,
@@ -29,6 +30,7 @@ from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.models import steady_problem
 from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
 
+THRESHOLDS = ("modulational", "stability_change")
 STRONGLY_NONLINEAR = 25  # the range of f' over the wave, in units of the dispersion
 _HEIGHT_PER_STEP = 0.36  # times max_step: by default about 56 waves up to max_height
 
@@ -45,6 +47,7 @@ def compute_branch(
     branch_points: int | Iterable[int] = (),
     max_steps: int | None = None,
     max_step: float = 0.05,
+    locate: str | Iterable[str] = (),
 ) -> xr.Dataset:
     """Follow the even waves of one wavelength from small height upwards.
 
@@ -60,13 +63,15 @@ def compute_branch(
         branch_points: search for branches with these multiples of the wavelength (1: the same).
         max_steps: end after this many waves.
         max_step: the longest step, relative to the size of the branch's waves.
+        locate: further events: "modulational", where the modulation equations change type, and
+            "stability_change", for perturbations of the same period.
 
     Returns:
         The branch. Its attribute `stop_reason` says why it ended.
     """
     size = limits.grid_size(n)
     problem = coarse_problem(equation, wavelength, boundary, level, size, family)
-    plan = make_plan(problem, size, max_height, branch_points, max_steps, max_step)
+    plan = make_plan(problem, size, max_height, branch_points, max_steps, max_step, locate)
     return finish(trace_from_flat(problem, plan, size), size)
 
 
@@ -89,6 +94,7 @@ def make_plan(
     branch_points: int | Iterable[int],
     max_steps: int | None,
     max_step: float,
+    locate: str | Iterable[str] = (),
 ) -> Plan:
     """Check a branch's settings before any work is done."""
     height = None if max_height is None else limits.positive("max_height", max_height)
@@ -111,7 +117,17 @@ def make_plan(
         max_step=limits.positive("max_step", max_step),
         height_step=np.inf if height is None else _HEIGHT_PER_STEP * max_step * height,
         multiples=sorted(multiples),
+        tests=threshold_tests(locate),
     )
+
+
+def threshold_tests(locate: str | Iterable[str]) -> dict[str, Test]:
+    listed = locate if isinstance(locate, Iterable) and not isinstance(locate, str) else [locate]
+    if not (names := [limits.choice("event to locate", name, THRESHOLDS) for name in listed]):
+        return {}
+    from stvlib.waves.thresholds import TESTS  # few branches need it
+
+    return {name: TESTS[name] for name in THRESHOLDS if name in names}
 
 
 def _default_end(problem: SteadyProblem) -> float:
@@ -181,7 +197,7 @@ def _trace_from_flat(problem: SteadyProblem, plan: Plan) -> Tracer:
     return Tracer(problem, first, plan).run(step)
 
 
-def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[float]]:
+def confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[float]]:
     """The states and heights on this grid. A row that padding leaves inexact is solved again."""
     states = np.zeros((len(rows), problem.size))
     for state, row in zip(states, rows, strict=True):
@@ -205,29 +221,39 @@ def _confirmed(problem: SteadyProblem, rows: list[Row]) -> tuple[Array, list[flo
     return states, heights
 
 
-def finish(tracer: Tracer, n: int | None) -> xr.Dataset:
-    """The dataset of a traced branch on the grid asked for, with its warnings."""
-    rows, plan = tracer.rows, tracer.plan
-    problem = tracer.problem.on_grid(n or tracer.problem.n)
-    states, heights = _confirmed(problem, rows)
-    settings = {
+def settings_of(tracer: Tracer) -> dict[str, Any]:
+    plan = tracer.plan
+    return {
         "stop_reason": tracer.stop_reason,
         "max_height": plan.max_height,
         "max_steps": plan.max_steps,
         "max_step": plan.max_step,
         "branch_points": " ".join(map(str, plan.multiples)) or None,
+        "locate": " ".join(plan.tests) or None,
         "narrow_gaps": " ".join(f"{height:.5g}" for height in tracer.gaps) or None,
     }
-    events, multiples = [row.event for row in rows], [row.multiple for row in rows]
-    branch = branch_dataset(problem, states, heights, events, multiples, settings)
-    if advice := early_stop_advice(tracer):
-        warn(f"{advice} The {len(rows)} waves found are kept.", EarlyStopWarning)
+
+
+def warn_of_lapses(tracer: Tracer) -> None:
     if np.isfinite(tracer.searched_to):
         warn(
             f"Waves from height {tracer.searched_to:.6g} on were not searched for branch points: "
             f"they are under-resolved or have more than {MAX_SEARCH_MODES} modes.",
             ResolutionWarning,
         )
+    for advice in tracer.signs.advice():
+        warn(advice, ResolutionWarning)
+
+
+def finish(tracer: Tracer, n: int | None) -> xr.Dataset:
+    """The dataset of a traced branch on the grid asked for, with its warnings."""
+    rows, problem = tracer.rows, tracer.problem.on_grid(n or tracer.problem.n)
+    states, heights = confirmed(problem, rows)
+    events, multiples = [row.event for row in rows], [row.multiple for row in rows]
+    branch = branch_dataset(problem, states, heights, events, multiples, settings_of(tracer))
+    if advice := early_stop_advice(tracer):
+        warn(f"{advice} The {len(rows)} waves found are kept.", EarlyStopWarning)
+    warn_of_lapses(tracer)
     warn_if_unresolved(branch)
     warn_if_rounded(problem, states[int(np.argmax(heights))])
     warn_if_no_trough(branch)

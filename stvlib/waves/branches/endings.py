@@ -4,11 +4,13 @@ import numpy as np
 
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.errors import ConvergenceError
+from stvlib.numerics import Array
 from stvlib.waves.branches.tracer import Tracer
 from stvlib.waves.datasets.states import ROUND_OFF_FIX, round_off
 from stvlib.waves.discrete.layout import SPEED
+from stvlib.waves.discrete.problem import SteadyProblem
 
-_ENDS = {
+ENDS = {
     "terminal": "where f'(u) reaches the speed and the wave stops being smooth",
     "joined": "on a wave that repeats within the wavelength; stvlib.switch_branch goes on from it",
     "zero_height": "on a constant",
@@ -23,30 +25,29 @@ def where(tracer: Tracer) -> str:
 
 def early_stop_advice(tracer: Tracer) -> str:
     if tracer.stop_reason == "stalled":
-        return f"The branch stalled at {where(tracer)}: {tracer.creep or _stall(tracer)}"
+        state = tracer.rows[-1].point.state
+        advice = tracer.creep or stall_advice(tracer.problem, state, tracer.failure)
+        return f"The branch stalled at {where(tracer)}: {advice}"
     if tracer.stop_reason == "max_steps":
         return f"The branch reached max_steps at {where(tracer)}. Raise it, or set max_height."
     return ""
 
 
-def _stall(tracer: Tracer) -> str:
+def stall_advice(problem: SteadyProblem, state: Array, failure: str) -> str:
     """What stopped the steps, as far as the last wave shows it, and what to try."""
-    problem, last = tracer.problem, tracer.rows[-1]
-    state = last.point.state
     if round_off(problem, state) > 1e-6:
         return f"round-off in the speed hides the dispersion of waves this low. {ROUND_OFF_FIX}"
-    if front := problem.obstacle(state, last.extrema):
+    if front := problem.obstacle(state, problem.extrema(state)):
         return front
     if (tail := problem.layout.tail(state)) > RESOLVED_TAIL:
         return f"n = {problem.n} does not resolve the wave (tail {tail:.1e}). Raise n."
-    if resonance := _resonance(tracer):
-        return f"{tracer.failure}. {resonance}Take a lower wave, or a shorter wavelength."
-    return f"{tracer.failure}. Try a smaller max_step or another boundary condition."
+    if resonance := _resonance(problem, state):
+        return f"{failure}. {resonance}Take a lower wave, or a shorter wavelength."
+    return f"{failure}. Try a smaller max_step or another boundary condition."
 
 
-def _resonance(tracer: Tracer) -> str:
+def _resonance(problem: SteadyProblem, state: Array) -> str:
     """A sentence on the short linear waves that keep pace with the last wave, if any do."""
-    problem, state = tracer.problem, tracer.rows[-1].point.state
     detuning = problem.detuning(state)[2:]
     if not len(modes := 2 + np.flatnonzero(detuning[:-1] * detuning[1:] < 0)):
         return ""
@@ -59,8 +60,12 @@ def _resonance(tracer: Tracer) -> str:
 def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
     """The error for a search that met its target only `passes` times."""
     reason, place = tracer.stop_reason, where(tracer)
-    if reason in _ENDS:
-        ending = f"The branch ended ({reason}) at {place}, {_ENDS[reason]}."
+    states = [row.point.state for row in tracer.rows]
+    own_ending = getattr(tracer.problem, "ending", lambda *_: "")
+    if said := own_ending(reason, states, tracer.plan.max_height):
+        ending = f"The branch ended ({reason}) at {place}, {said}"
+    elif reason in ENDS:
+        ending = f"The branch ended ({reason}) at {place}, {ENDS[reason]}."
         if (tail := tracer.problem.layout.tail(tracer.rows[-1].point.state)) > RESOLVED_TAIL:
             ending += (
                 f" On n = {tracer.problem.n} that wave has a tail of {tail:.0e}, so the end is "
@@ -74,9 +79,10 @@ def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
             "stvlib.compute_branch with a larger max_height goes further."
         )
     else:
+        resonance = _resonance(tracer.problem, tracer.rows[-1].point.state)
         ending = (
             f"The search gave up ({reason}) at {place}, on n = {tracer.problem.n}, so the wave may "
-            f"exist all the same. {_resonance(tracer)}Give a guess, or use "
+            f"exist all the same. {resonance}Give a guess, or use "
             "stvlib.compute_branch with more max_steps."
         )
     speeds = [row.point.state[SPEED] for row in tracer.rows]

@@ -1,15 +1,15 @@
 """Guide continuation along a branch of waves: its grid, its events and its end."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from stvlib.errors import ConvergenceError
 from stvlib.numerics import Array, cosine
-from stvlib.numerics.continuation import follow
+from stvlib.numerics.continuation import Aim, follow
 from stvlib.numerics.metric import Metric
 from stvlib.numerics.newton import Condition
 from stvlib.numerics.segment import ROUGH_TANGENT, Point, Segment
@@ -18,6 +18,7 @@ from stvlib.progress import progress
 from stvlib.waves.branches import branch_points, target
 from stvlib.waves.branches.branch_points import BranchPoint
 from stvlib.waves.branches.creep import CreepWatch
+from stvlib.waves.branches.signs import NOISE, SignWatch, Test
 from stvlib.waves.discrete.conditions import Height, at_speed
 from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
@@ -25,7 +26,6 @@ from stvlib.waves.discrete.problem import SPREAD_PER_HEIGHT, SteadyProblem
 DEFAULT_STEPS = 2000
 WORKING_TAIL = 1e-11  # a grid is left for a finer one above this
 _LOST_TAIL = 1e-6
-_NOISE = 1e-7  # a rate of change, per unit arclength, below which its sign means nothing
 # Low waves on a long domain are rescaled copies. Over them a step may be this many times
 # max_step, and a kept row this many from the last: by default, at twice its height.
 _LONGEST_STEP, _LONGEST_GAP = 14, 40
@@ -54,6 +54,7 @@ class Plan:
     max_step: float = 0.05
     height_step: float = np.inf
     extrema: Sequence[str] | None = None  # the events to locate; by default the problem's own
+    tests: Mapping[str, Test] = field(default_factory=dict)  # of further events, by name
     multiples: Sequence[int] = ()
     occurrence: int = 1  # stop when the height or the speed is met for this time
     amplitude_unit: float = 0.0  # steps are even in height below this, and relative above
@@ -74,18 +75,18 @@ class Tracer:
             name: target.Progress(np.sign(c.value(start.state))) for name, c in self._limits.items()
         }
         self._last_rates: tuple[Point | None, dict[str, float]] = None, {}
-        self._creep = CreepWatch()
+        self._creep, self.signs = CreepWatch(), SignWatch()
         self._span = 0.0  # the arclength between the last two rows
         self._spacing = 0.0  # the most that it may grow to by leaving rows out
         self._report: Callable[[float], None] = lambda _: None
 
-    def run(self, step: float) -> "Tracer":
+    def run(self, step: float, aim: Aim | None = None) -> "Tracer":
         with (
             progress("Waves on the branch") as self._report,
             self.problem.work.limited_to(self.plan.max_work),
         ):
             try:
-                follow(self.problem, self.rows[0].point, step, self)
+                follow(self.problem, self.rows[0].point, step, self, aim)
             except ConvergenceError as error:
                 self.stop_reason, self.failure = "stalled", str(error)
             except OutOfWorkError:
@@ -126,8 +127,8 @@ class Tracer:
 
     def accept(self, segment: Segment) -> bool:
         if segment.problem is not self.problem:
-            assert isinstance(segment.problem, SteadyProblem)
-            self.problem, self._limits = segment.problem, self._limits_on(segment.problem)
+            self.problem = cast(SteadyProblem, segment.problem)
+            self._limits = self._limits_on(self.problem)
         rows, self.stop_reason = self._inspect(segment)
         self._keep(rows, segment.length)
         self._report(len(self.rows))
@@ -186,6 +187,9 @@ class Tracer:
         events = [self._row(b.point, "branch_point", b.multiple) for b in crossings if b.multiple]
         for piece in _between(segment, [b.gap for b in crossings if b.gap]):
             events += self._extrema(piece)
+            if self.plan.tests:
+                found = self.signs.zeros(piece, self.problem, self.plan.tests)
+                events += [self._row(point, name) for name, point in found]
         events.sort(key=lambda row: segment.position(row.point.state))
         self.progress = progress
         self.gaps += [self._row(b.point).extrema.height for b in crossings if not b.multiple]
@@ -274,7 +278,7 @@ class Tracer:
             if (
                 wanted
                 and before[name] * after[name] < 0
-                and abs(before[name] - after[name]) > _NOISE
+                and abs(before[name] - after[name]) > NOISE
             ):
                 point = segment.locate(lambda p, k=name: rates(p, segment.metric)[k])  # type: ignore[misc]
                 rows.append(self._row(point, name))

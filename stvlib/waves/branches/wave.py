@@ -188,9 +188,11 @@ def refine(
     wave stays terminal. `equation` and `boundary` are needed only for a wave from a file
     that was computed with Python functions.
     """
-    wave, size = datasets.require_wave(wave), limits.grid_size(n)
-    problem, state = restore(wave, equation, boundary)
+    size, (problem, state) = limits.grid_size(n), restore(wave, equation, boundary)
+    wave = datasets.require_wave(wave)
     event, reason = str(wave.event.values), wave.attrs.get("stop_reason")
+    if wave.attrs.get("hold") == "speed":
+        reason = "speed"
     if event in problem.ends():
         closing = _closing(None, None, event)
     elif reason == "speed":

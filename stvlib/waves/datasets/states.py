@@ -9,7 +9,7 @@ import xarray as xr
 from stvlib import datasets
 from stvlib.datasets import RESOLVED_TAIL
 from stvlib.equations.equation import Equation, is_singular
-from stvlib.equations.model import Model, check_model, to_attributes
+from stvlib.equations.model import Model, check_model, to_attributes, with_parameters
 from stvlib.equations.stored import MODEL_ATTRIBUTES, from_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
@@ -43,6 +43,27 @@ def branch_dataset(
     multiples: Sequence[int],
     settings: Mapping[str, Any],
 ) -> xr.Dataset:
+    variables, coordinates = branch_variables(problem, states, heights, events, multiples)
+    return datasets.build("branch", variables, coordinates, attributes_of(problem) | dict(settings))
+
+
+def attributes_of(problem: SteadyProblem) -> dict[str, Any]:
+    return (
+        to_attributes(problem.equation)
+        | {"wavelength": problem.wavelength, "n": problem.n}
+        | boundary_attributes(problem.boundary)
+        | {"family": problem.family if problem.layout.count > 1 else None}
+    )
+
+
+def branch_variables(
+    problem: SteadyProblem,
+    states: Array,
+    heights: Sequence[float],
+    events: Sequence[str],
+    multiples: Sequence[int],
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The variables and the coordinates, as `datasets.build` takes them."""
     layout = problem.layout
     fields = np.empty((len(states), layout.count, problem.n))
     residuals, tails = np.empty((2, len(states)))
@@ -69,8 +90,9 @@ def branch_dataset(
             "at a branch point, the other branch's wavelength over this one's",
         ),
     }
+    abscissa = getattr(problem, "abscissa", "distance from the centre")
     coordinates: dict[str, Any] = {
-        "x": ("x", cosine.nodes(problem.n, problem.wavelength), "distance from the centre")
+        "x": ("x", cosine.nodes(problem.n, problem.wavelength), abscissa)
     }
     by_field: dict[str, Any] = {}
     if layout.count > 1:
@@ -81,19 +103,13 @@ def branch_dataset(
             "means": (both, states[:, layout.means].copy(), "mean of each field"),
             "integration_constants": (both, states[:, layout.constants].copy(), "each B"),
         }
-    return datasets.build(
-        "branch",
+    variables = (
         {"profile": (("step", "x"), profiles, "wave profile on half a wavelength")}
         | {name: ("step", values.copy(), title) for name, (values, title) in by_step.items()}
         | by_field
-        | dict(problem.variables(states)),
-        coordinates,
-        to_attributes(problem.equation)
-        | {"wavelength": problem.wavelength, "n": problem.n}
-        | boundary_attributes(problem.boundary)
-        | {"family": problem.family if layout.count > 1 else None}
-        | dict(settings),
+        | dict(problem.variables(states))
     )
+    return variables, coordinates
 
 
 def wave_dataset(
@@ -144,10 +160,11 @@ def warn_if_no_trough(dataset: xr.Dataset) -> None:
     """The boundary "minimum" fixes phi at half a wavelength, which other troughs may undercut."""
     if dataset.attrs["boundary"] != Minimum.name:
         return
-    boundary, variables = boundary_from_attributes(dataset.attrs), dataset.variables
-    assert isinstance(boundary, Minimum)
-    level = boundary.levels(datasets.field_names(dataset))[0]
-    heights = np.atleast_1d(variables["height"].values)
+    variables, heights = dataset.variables, np.atleast_1d(dataset.variables["height"].values)
+    if str(dataset.attrs.get("varied")).partition(".")[0] == "level":
+        level = np.array([_first_level(dataset.isel(step=i)) for i in range(len(heights))])
+    else:
+        level = np.full(len(heights), _first_level(dataset))
     lowest = np.atleast_2d(variables["profile"].values).min(axis=1)
     # A coarse grid's own ripples undercut it too, and have their own warning.
     margin = 1e-6 + 10 * np.atleast_1d(variables["tail"].values)
@@ -160,10 +177,18 @@ def warn_if_no_trough(dataset: xr.Dataset) -> None:
         if "step" in dataset.dims:
             which = f"{len(undercut)} waves, from height {heights[undercut[0]]:.6g}, fall"
         warn(
-            f"The boundary 'minimum' holds phi at half a wavelength at {level:g}, but that is not "
-            f"the trough: {which} as low as {bottom:.3g}. Use 'mean' or 'const' if that matters.",
+            f"The boundary 'minimum' holds phi at half a wavelength at {level[i]:g}, but that is "
+            f"not the trough: {which} as low as {bottom:.3g}. Use 'mean' or 'const' if that "
+            "matters.",
             UserWarning,
         )
+
+
+def _first_level(waves: xr.Dataset) -> float:
+    attributes = (waves if "step" in waves.dims else datasets.settled(waves)).attrs
+    boundary = boundary_from_attributes(attributes)
+    assert isinstance(boundary, Minimum)
+    return float(boundary.levels(datasets.field_names(waves))[0])
 
 
 def state_of(wave: xr.Dataset) -> Array:
@@ -192,7 +217,9 @@ def restore(
     needs_boundary: bool = True,
 ) -> tuple[SteadyProblem, Array]:
     """The problem that `wave` solves, and its state. Refuses a wave that does not solve it."""
-    wave = datasets.require_wave(wave)
+    varied, wave = getattr(wave, "attrs", {}).get("varied"), datasets.require_wave(wave)
+    if isinstance(equation, Model) and varied in equation.parameters:
+        equation = with_parameters(equation, {varied: float(wave["parameter"])})
     if missing := {"parameters", "wavelength", "boundary"} - set(wave.attrs):
         raise InputError(
             f"The wave has lost its attributes ({', '.join(sorted(missing))}). "
@@ -225,6 +252,7 @@ def restore(
 def provenance(waves: xr.Dataset) -> dict[str, Any]:
     """The attributes that tell which wave or branch an analysis is of."""
     names = (*MODEL_ATTRIBUTES, "wavelength", "boundary", "level", "family", "n")
+    waves = datasets.settled(waves)
     attributes = {name: waves.attrs.get(name) for name in names}
     if "step" not in waves.dims:
         attributes |= {"wave_speed": float(waves.speed), "wave_height": float(waves.height)}
