@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from stvlib.waves.branches.branch import compute_branch
     from stvlib.waves.branches.switching import switch_branch
     from stvlib.waves.branches.wave import compute_wave, refine
+    from stvlib.waves.curves.curve import continue_wave
     from stvlib.waves.datasets.series import coefficients, evaluate
     from stvlib.waves.discrete.boundary import Const, Mean, Minimum
     from stvlib.waves.highest.wave import highest_wave
@@ -55,6 +56,7 @@ _HOMES = {
     "waves.discrete.boundary": ["Const", "Mean", "Minimum"],
     "waves.branches.branch": ["compute_branch"],
     "waves.highest.wave": ["highest_wave"],
+    "waves.curves.curve": ["continue_wave"],
     "waves.datasets.series": ["coefficients", "evaluate"],
     "waves.solitary.wave": ["solitary_wave"],
     "waves.branches.switching": ["switch_branch"],
@@ -78,6 +80,7 @@ __all__ = [
     "coefficients",
     "compute_branch",
     "compute_wave",
+    "continue_wave",
     "equation",
     "evaluate",
     "evolve",

@@ -12,7 +12,7 @@ def residual(waves, symbol, flux):
     """The largest residual of the steady equation, by FFT on the whole period."""
     half = np.atleast_2d(waves.profile.values)
     u = np.concatenate([half, half[:, ::-1]], axis=1)
-    k = 2 * np.pi / waves.wavelength * np.arange(half.shape[1] + 1)
+    k = 2 * np.pi / float(waves.wavelength) * np.arange(half.shape[1] + 1)
     linear = np.fft.irfft(symbol(k) * np.fft.rfft(u))
     speed, constant = (
         np.reshape(waves[v].values, (-1, 1)) for v in ("speed", "integration_constant")
