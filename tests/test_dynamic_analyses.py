@@ -48,6 +48,25 @@ def test_evolution_of_an_unresolved_wave_still_says_ill_posed():
     assert "ill-posed" in stvlib.plot(result).axes[0].get_title()
 
 
+def test_a_perturbation_grows_as_the_spectrum_says():
+    """The good Boussinesq equation's slow solitary waves are unstable."""
+    system = System(["eta_t + u_x = 0", "u_t + (eta - eta_xx - eta^2)_x = 0"])
+    branch = stvlib.compute_branch(system, 20, "minimum", 64, max_height=1.35)
+    growth = stvlib.analyse(branch, "growth")
+    assert growth.eigenvalue.item() > 0.2
+    assert growth.measured.item() == pytest.approx(growth.eigenvalue.item(), rel=5e-3)
+
+
+@pytest.mark.filterwarnings("ignore::stvlib.EarlyStopWarning")
+def test_no_growth_rate_is_measured_where_the_problem_is_ill_posed():
+    system = equation("whitham_boussinesq")
+    branch = stvlib.compute_branch(system, 2 * np.pi, "mean", 64, max_height=0.2)
+    with pytest.warns(stvlib.ResolutionWarning, match="ill-posed"):
+        growth = stvlib.analyse(branch, "growth")
+    assert np.isnan(growth.measured).all()
+    assert "ill-posed" in stvlib.plot(growth).legends[0].texts[0].get_text()
+
+
 @pytest.mark.long
 def test_the_run_up_follows_its_asymptotics():
     """Su and Mirie's a + b + ab/2, which Serre's equations share with Euler's."""
