@@ -1,15 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --prefer-binary --constraint constraints.txt
+PYTEST := $(BIN)/python -m pytest --numprocesses auto --dist loadfile -rfEs
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: all test check lint bench schema
+.PHONY: all test test-long check lint bench schema
 
 all: .venv/runtime
 	$(BIN)/python -m snakemake
 
 test: .venv/installed
-	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
+	$(PYTEST) -m "not long"
+	@echo "Skipped: the browser test, whole runs and other slow tests. Run them with: make test-long"
+
+test-long: .venv/installed
+	$(PYTEST) -m long
 
 check: .venv/runtime
 	$(BIN)/python -m snakemake check collision

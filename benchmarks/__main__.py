@@ -3,7 +3,16 @@ import sys
 import warnings
 
 import stvlib
-from benchmarks import branches, evolution, growth_rates, pipeline, random_waves, scaling, spectra
+from benchmarks import (
+    branches,
+    evolution,
+    growth_rates,
+    pipeline,
+    random_waves,
+    released,
+    scaling,
+    spectra,
+)
 
 ROWS = {
     "whitham": branches.whitham,
@@ -25,6 +34,7 @@ ROWS = {
     "preloading": pipeline.preloading,
     "paper": pipeline.paper,
     "sweep": pipeline.sweep,
+    "tests": released.tests,
 }
 # These count right answers and take long, so they run only by name.
 STUDIES = {"growth_rates": growth_rates.study, "random_waves": random_waves.study}
