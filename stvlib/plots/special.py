@@ -84,7 +84,8 @@ def highest_wave(wave: xr.Dataset) -> Figure:
     crest.loglog(x, drop, color=style.SKY, lw=3, label=f"Computed on $N = {n}$")
     if np.isfinite(wave.crest_exponent):
         crest.loglog(*_crest_law(wave, x), "k--", lw=1, label=rf"{_law_label(wave)} as $x \to 0$")
-    crest.set(xlabel="Distance from the crest", ylabel="Drop from the crest")
+    which = f" of {style.field_label(wave)}" if len(datasets.field_names(wave)) > 1 else ""
+    crest.set(xlabel="Distance from the crest", ylabel=f"Drop{which} from the crest")
     style.legend_below(figure, crest)
     limit = "limit_speed" if "limit_speed" in wave else "speed"
     errors = np.abs(wave.speed_by_level - wave[limit])
