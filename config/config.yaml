@@ -79,6 +79,15 @@ studies:
     max_height: 0.2
     solitary: {speed: 1.1, wavelength: 100}
 
+  # A system: two-way water waves, short enough to be modulationally unstable.
+  hur_pandey:
+    equation: hur_pandey
+    wavelength: 2*pi/2.5
+    boundary: mean
+    resolutions: [64]
+    max_height: 0.1
+    sidebands: {heights: [0.025, 0.05, 0.075, 0.1]}
+
   # The growth rate over wavenumber and height.
   whitham_map:
     equation: whitham

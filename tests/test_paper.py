@@ -1,13 +1,15 @@
 """The scorecard. `snakemake check` itself runs in .ci/run."""
 
+import math
+
 import pytest
 from commands import ROOT, copy_checkout, run
 
 import stvlib
 from stvlib.analysis.crests import Collision
 from stvlib.files import read_table, write_table
-from stvlib.paper import collision, experiments, scorecard
-from stvlib.paper.claim import Claim
+from stvlib.paper import collision, experiments, scorecard, two_way
+from stvlib.paper.claim import Claim, Results
 
 
 def test_kdv_errors_are_the_papers_or_better():
@@ -43,6 +45,17 @@ def test_equal_waves_half_a_period_apart_keep_their_heights():
     assert past["front_x"] == pytest.approx([0, 1, 2], abs=0.01)
     assert past["front_x"] - past["rear_x"] == pytest.approx(30, abs=1e-6)
     assert run.remains() == pytest.approx((1, 0), abs=0.01)
+
+
+@pytest.mark.long
+def test_the_claims_on_a_system_hold_their_recorded_values(tmp_path):
+    branch = stvlib.compute_branch(stvlib.equation("hur_pandey"), 0.8 * math.pi, "mean", 64, 0.1)
+    stvlib.save(two_way.two_way([branch]), path := tmp_path / "results/paper/two_way.nc")
+    (section,) = two_way.sections(Results([path]))
+    rows = [row for row in read_table(ROOT / "config/expected.csv") if "two_way" in row["id"]]
+    assert {claim.id: claim.computed for claim in section.claims} == {
+        row["id"]: pytest.approx(float(row["value"]), abs=float(row["tolerance"])) for row in rows
+    }
 
 
 def test_verdicts_follow_from_the_values():

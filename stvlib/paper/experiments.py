@@ -17,6 +17,7 @@ from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
 from stvlib.paper import collision
 from stvlib.paper.highest_solitary import highest_solitary
+from stvlib.paper.two_way import two_way
 from stvlib.storage import load, save
 from stvlib.waves.branches.branch_points import repeats
 from stvlib.waves.branches.wave import pick
@@ -177,6 +178,7 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         modulational_threshold,
         benjamin,
         highest_solitary,
+        two_way,
         collision.collision_merging,
         collision.collision_scan,
         collision.collision_growth,

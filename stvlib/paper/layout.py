@@ -21,6 +21,7 @@ _STUDY_FIGURES = {
     "kdv_cnoidal": ["sidebands"],
     "benjamin_l1": ["connected", "solitary"],
     "whitham_solitary": ["solitary"],
+    "hur_pandey": ["profiles", "sidebands"],
 }
 _NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES}
 
@@ -53,6 +54,7 @@ class PaperLayout:
             "modulational_threshold": whitham[-1:],
             "collision_merging": self._branches("mbo")[:1],
             "highest_solitary": whitham[:1],
+            "two_way": self._branches("hur_pandey")[-1:],
             "benjamin": [self._branches(f"benjamin_l{i}")[-1] for i in (1, 2, 3)],
         }
 

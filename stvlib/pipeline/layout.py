@@ -44,7 +44,12 @@ _SOURCES = {
         "files.py",
     ],
     "explorer": ["explorer/**/*.py", "explorer/assets/*"],
-    "experiments": ["paper/experiments.py", "paper/highest_solitary.py", "paper/collision.py"],
+    "experiments": [
+        "paper/experiments.py",
+        "paper/highest_solitary.py",
+        "paper/collision.py",
+        "paper/two_way.py",
+    ],
     "claims": ["paper/**/*.py"],
 }
 
