@@ -10,6 +10,8 @@ from numpy import inf, pi
 
 import stvlib
 from stvlib import InputError, coefficients, compute_branch, compute_wave, equation, evaluate
+from stvlib.waves.branches.branch import coarse_problem
+from stvlib.waves.branches.leap import leap
 
 WATER = equation("euler")
 DEEP = equation("euler", depth=inf)
@@ -132,3 +134,29 @@ def test_wiltons_ripples_have_a_second_harmonic_half_as_large():
 def test_what_does_not_apply_is_a_clear_error(call, message, steep):
     with pytest.raises(InputError, match=message):
         call(steep)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_leap_lands_on_the_branch(seed):
+    random = np.random.default_rng(seed)
+    wavelength = 10 ** random.uniform(0, 1.6)
+    height = random.uniform(0.2, 1) * 0.72 * np.tanh(0.18 * wavelength)  # under the limit
+    problem, state = leap(coarse_problem(WATER, wavelength, "mean", 0, None), height, None)
+    followed = compute_branch(WATER, wavelength, max_height=height, max_step=0.15)
+    assert state[0] == pytest.approx(float(followed.speed[-1]), abs=1e-11)
+    assert problem.layout.tail(state) <= 1e-11
+
+
+def test_a_wave_is_continued_in_the_wavelength_the_depth_and_the_tension():
+    wave = compute_wave(WATER, 2 * pi, 0.5)
+    longer = stvlib.continue_wave(wave, "wavelength", to=20).isel(step=-1)
+    assert float(longer.speed) == pytest.approx(1.1069283438347, abs=1e-10)
+    assert evaluate(longer, 0) == pytest.approx(0.421137872307, abs=1e-10)
+    deeper = stvlib.continue_wave(compute_wave(WATER, 2 * pi, 0.57), "depth", to=30)
+    exact = compute_wave(DEEP, 2 * pi, 0.57)
+    assert float(deeper.speed[-1]) == pytest.approx(float(exact.speed), abs=1e-10)
+    assert float(deeper.energy[-1]) == pytest.approx(float(exact.energy), abs=1e-10)
+    ripple = compute_wave(equation("euler", depth=inf, tension=2), 2 * pi, 1)
+    weightless = stvlib.continue_wave(ripple, "gravity", to=0)
+    a = 1 / (4 + np.hypot(4, 1))
+    assert float(weightless.speed[-1]) ** 2 == pytest.approx(2 * (1 - a**2) / (1 + a**2), abs=1e-10)

@@ -57,6 +57,7 @@ class SteadyProblem(ABC):
     amplitude_scale: float
     events: tuple[str, ...] = ("turning_point", "max_l2", "max_variance")  # the keys of `rates`
     symmetric = False  # whether the matrices of `bloch` are
+    one_wave_per_height = False  # whether all waves that fall from crest to trough are the branch's
     degree: float = 2  # of the nonlinearity's first term
 
     def __init__(

@@ -16,6 +16,7 @@ from stvlib.waves.discrete.layout import MEAN, MODES
 LAST_CREST_SPEED = 0.02  # of the wave's. The nodes that are needed grow like its power -3/2
 LAST_CLEARANCE = 0.01  # of the depth, under a trough
 _NEAR = 30 * LAST_CREST_SPEED**2  # the heads from which the limit is extrapolated
+_FEWEST = 6  # waves for that: one more than the fit has terms
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def limiting_height(water: Euler, states: Sequence[Array] | Array) -> tuple[floa
     a series in the head, plus head^(3/2) times an oscillation in 3 mu/2 log(head).
     """
     heads, heights = [], []
-    for state in reversed(states):
+    for state in reversed(states if len(states) >= _FEWEST else []):
         extrema = cosine.extrema(state[MODES])
         if not 0 < (head := crest_head(water, state, extrema.top)) <= _NEAR:
             break
@@ -85,7 +86,7 @@ def limiting_height(water: Euler, states: Sequence[Array] | Array) -> tuple[floa
             return None
         heads.append(head / _NEAR)
         heights.append(extrema.height)
-    if len(heads) < 6 or heads[0] > heads[-1] / 4:
+    if len(heads) < _FEWEST or heads[0] > heads[-1] / 4:
         return None
     s = np.array(heads)
     mu = 2 / np.pi * brentq(lambda a: a * math.tanh(a) - np.pi / math.sqrt(12), 0, 2)

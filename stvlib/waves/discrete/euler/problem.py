@@ -75,6 +75,7 @@ class EulerProblem(SteadyProblem):
         self._stiffness = equation.gravity + equation.tension * waves**2
         self.speeds = np.sqrt(self._stiffness / self._inertia)
         self.short_wave_speed = None if equation.tension else 0.0
+        self.one_wave_per_height = not equation.tension
         self.speed_scale = float(np.ptp(self.speeds[1:4]) + 1e-12 * self.speeds[1])
         self._strength = 0.75 * float(self.speeds[1] * self._inertia[1])  # KdV's, on long waves
         self.amplitude_scale = self.speed_scale / self._strength
