@@ -5,6 +5,7 @@ import warnings
 import stvlib
 from benchmarks import (
     branches,
+    euler,
     evolution,
     growth_rates,
     pipeline,
@@ -29,6 +30,8 @@ ROWS = {
     "highest": scaling.highest,
     "scaling": scaling.one_wave,
     "system_scaling": scaling.one_system_wave,
+    "raschii": euler.raschii,
+    "petviashvili": euler.petviashvili,
     "starter": pipeline.starter,
     "mistakes": pipeline.mistakes,
     "preloading": pipeline.preloading,
