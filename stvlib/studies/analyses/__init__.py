@@ -17,6 +17,7 @@ _KEYS = (
     "interaction",
     "highest_wave",
     "solitary",
+    "comparison",
 )
 
 ANALYSES: dict[str, Analysis] = {key: import_module(f"{__name__}.{key}").ANALYSIS for key in _KEYS}

@@ -1,0 +1,1 @@
+"""Models beside a reference: their speeds and profiles at equal height."""
