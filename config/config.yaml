@@ -96,3 +96,12 @@ studies:
     resolutions: [256]
     max_height: 0.45
     sidebands: {heights: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45]}
+
+  # Six models beside real water. Euler's branches end below this height, near their limit.
+  against_euler:
+    equation: [kdv, bbm, whitham, hur_pandey, dinvay, serre_green_naghdi]
+    reference: euler
+    wavelength: [2*pi, 4*pi, 8*pi]
+    max_height: 0.8
+    max_step: 0.15
+    comparison: {height: 0.4}
