@@ -53,7 +53,7 @@ def _near(problem: SteadyProblem, height: float, finest: int) -> tuple[SteadyPro
             problem.extrema(point.state),
         )
         tangent = metric.unit(point.tangent)
-        left = (height - extrema.height) / (problem.height_gradient(extrema) @ tangent)
+        left = (height - extrema.height) / float(problem.height_gradient(extrema) @ tangent)
         if abs(left) < _SHORTEST:
             return problem, state + left * tangent
         guess = state + min(left, stride) * tangent
