@@ -212,3 +212,30 @@ def test_a_system_has_every_field():
         assert page[sizes] == pytest.approx(abs(stvlib.coefficients(wave, field).values), rel=1e-6)
     constants = page[curve["columns"]["integration_constant of v"]]
     assert (constants == branch.integration_constants.sel(field="v").values).all()
+
+
+def test_an_ill_posed_wave_is_marked_so():
+    model = stvlib.equation("whitham_boussinesq")
+    wave = stvlib.compute_wave(model, 2 * np.pi, 0.2, "mean")
+    with pytest.warns(UserWarning, match="ill-posed"):
+        results = [wave, stvlib.spectrum(wave), stvlib.evolve(model, wave, times=[0, 0.01])]
+    page = Content(stvlib.explore(results).html)
+    assert page.curves[0]["verdicts"] == {"0": ["ill-posed", "same period"]}
+    assert "ill-posed" in page.movies[0]["caveats"][-1]
+    assert page.movies[0]["fields"] == ["eta", "u"]
+
+
+@pytest.mark.parametrize(("name", "shown"), [("wavelength",) * 2, ("mean", "mean (parameter)")])
+def test_each_wave_of_a_curve_has_its_own_parameter(name, shown):
+    wave = stvlib.compute_wave(stvlib.Equation("-mean*k^2", "u^2", {"mean": 4}), 4, 0.1)
+    followed = stvlib.continue_wave(wave, name, to=5)
+    page = Content(stvlib.explore([followed, followed.isel(step=-1)]).html)
+    for curve in page.curves:
+        assert page[curve["columns"][shown]][-1] == 5
+        assert page[curve["columns"]["mean"]][-1] == followed["mean"][-1]
+        assert shown not in curve["settings"]
+        last = curve["waves"][str(curve["count"] - 1)]
+        x, y = page[last["x"]], page[last["y"][0]]
+        assert x[-1] == followed.isel(step=-1).wavelength / 2
+        assert y == pytest.approx(stvlib.evaluate(followed.isel(step=-1), x), abs=1e-15)
+    assert (page.curves[0]["label"], page.curves[0]["axes"]) == ("height held", [shown, "speed"])

@@ -67,7 +67,8 @@ def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
 
 
 def _drawn(curve: Curve, stride: int) -> list[int]:
-    events = np.flatnonzero(curve.columns.get("event", np.array([])).astype(str) != "").tolist()
+    marks = curve.columns.get("event", np.array([])).astype(str)
+    events = np.flatnonzero(~np.isin(marks, ["", curve.source.data.attrs.get("hold", "")])).tolist()
     return sorted({*range(len(curve) - 1, -1, -stride), *events})
 
 
@@ -77,11 +78,13 @@ def _numbers(curve: Curve, arrays: _Arrays) -> dict[str, Any]:
         name: arrays.add(values) if values.dtype.kind in "iuf" else _plain(values)
         for name, values in curve.columns.items()
     }
-    settings = sources.settings(problem)
+    settings, varied = sources.settings(problem), sources.varied(problem)
+    held = problem.attrs.get("hold") if curve.dim else None
     return {
         "label": curve.label,
         "count": len(curve),
-        "axes": ["speed", "height"],
+        "axes": [varied, "speed" if held == "height" else "height"] if varied else None,
+        "held": held,
         "dim": curve.dim,
         "file": ascii(curve.source.path) if curve.source.path else None,
         "formulas": sources.formulas(problem.attrs),

@@ -40,13 +40,13 @@ class Curve:
         for key, variable in data.variables.items():
             name, title = rename(str(key)), variable.attrs.get("long_name", "")
             if variable.dims == along:
-                self._add(name, variable.values.reshape(-1), title)
+                self.add(name, variable.values.reshape(-1), title)
             elif variable.dims == (*along, "field") and key != "field":
                 for i, each in list(enumerate(data["field"].values))[1:]:
                     column = variable.values[..., i].reshape(-1)
-                    self._add(f"{name.removesuffix('s')} of {each}", column, title)
+                    self.add(f"{name.removesuffix('s')} of {each}", column, title)
 
-    def _add(self, name: str, values: Any, title: str) -> None:
+    def add(self, name: str, values: Any, title: str) -> None:
         if values.dtype.kind in "biufUO":
             self.columns.setdefault(name, values)
             self.titles.setdefault(name, str(title))
@@ -59,10 +59,13 @@ def holds_waves(data: xr.Dataset) -> bool:
 def of_waves(given: Sequence[Source]) -> list[Curve]:
     """A curve for each branch and each single wave."""
     found = []
-    for is_branch in (True, False):
-        group = [source for source in given if ("step" in source.data.dims) == is_branch]
+    for make in (_branch, _continued, _single):
+        group = [source for source in given if _maker(source.data) is make]
         for source, label in zip(group, sources.labels(group), strict=True):
-            found.append(_branch(source, label) if is_branch else _single(source, label))
+            found.append(curve := make(source, label))
+            curve.read(source.data, curve.dim)
+            if name := sources.varied(source.data):
+                curve.add(name, curve.columns.pop("parameter"), curve.titles.pop("parameter"))
     counts, seen = Counter(curve.label for curve in found), Counter[str]()
     for curve in found:
         seen[curve.label] += 1
@@ -71,22 +74,25 @@ def of_waves(given: Sequence[Source]) -> list[Curve]:
     return found
 
 
+def _maker(data: xr.Dataset) -> Callable[[Source, str], Curve]:
+    return _single if "step" not in data.dims else _continued if "varied" in data.attrs else _branch
+
+
 def _branch(source: Source, label: str) -> Curve:
-    curve = Curve(
-        source, label or "branch", "step", lambda rows: [(rows, source.data.isel(step=rows))]
-    )
-    curve.read(source.data, "step")
-    return curve
+    data = source.data
+    return Curve(source, label or "branch", "step", lambda rows: [(rows, data.isel(step=rows))])
+
+
+def _continued(source: Source, label: str) -> Curve:
+    held = f"{source.data.attrs['hold']} held".replace("_", " ")
+    return _branch(source, label if source.label else _joined(held, label))
 
 
 def _single(source: Source, label: str) -> Curve:
     data = source.data
-    if not source.label:
-        kind = "highest " * ("speed_by_level" in data) or "solitary " * ("truncation_error" in data)
-        label = _joined(f"{kind}wave", label)
-    curve = Curve(source, label, None, lambda rows: [(rows, data)])
-    curve.read(data, None)
-    return curve
+    kind = "highest " * ("speed_by_level" in data) or "solitary " * ("truncation_error" in data)
+    label = label if source.label else _joined(f"{kind}wave", label)
+    return Curve(source, label, None, lambda rows: [(rows, data)])
 
 
 def add_analysis(curves: list[Curve], source: Source) -> bool:
@@ -96,7 +102,7 @@ def add_analysis(curves: list[Curve], source: Source) -> bool:
     if "wave_speed" in data.attrs:
         return any([_add_to_wave(curve, data) for curve in own])  # noqa: C419, to each of them
     if data.attrs.get("kind") == "sidebands":
-        branches = [curve for curve in own if curve.dim]
+        branches = [curve for curve in own if _maker(curve.source.data) is _branch]
         curves += [_sidebands(source, branch) for branch in branches[:1]]
         return bool(branches)
     if "step" in data.dims and "speed" in data:
@@ -130,10 +136,10 @@ def _add_to_wave(curve: Curve, data: xr.Dataset) -> bool:
     peak = int(np.nan_to_num(rates, nan=np.finfo(float).tiny).argmax())  # NaN beats 0
     for name in ("growth_rate", "growth_rate_error", "floquet"):
         key = f"spectrum_{name}"
-        curve._add(key, np.full(len(curve), np.nan), f"{name} where the spectrum grows fastest")
+        curve.add(key, np.full(len(curve), np.nan), f"{name} where the spectrum grows fastest")
         curve.columns[key][at] = np.atleast_1d(data[name])[peak]
     for i in at.tolist():
-        curve.verdicts[i] = str(data["verdict"].item()), scope
+        curve.verdicts[i] = "ill-posed" if data.get("ill_posed") else data["verdict"].item(), scope
         curve.spectra[i] = _eigenvalues(data, mirrored=scope == _ALL_EXPONENTS)
     return True
 
@@ -172,10 +178,10 @@ def _steep(source: Source, branch: Curve) -> Curve:
 
 
 def _judge(curve: Curve, data: xr.Dataset, rate: str, scope: str) -> None:
-    stated = curve.columns.pop("verdict", None)
+    ill_posed = curve.columns.pop("ill_posed", np.zeros(len(curve), bool))
     for i, value in enumerate(curve.columns[rate]):
         verdict = "unstable" if value > 0 else "stable" if value == 0 else "undetermined"
-        curve.verdicts.setdefault(i, (verdict if stated is None else str(stated[i]), scope))
+        curve.verdicts.setdefault(i, ("ill-posed" if ill_posed[i] else verdict, scope))
     if "spectrum_real" in data and data["spectrum_real"].dims[0] == curve.dim:
         for i, row in enumerate(data["spectrum_real"].values + 1j * data["spectrum_imag"].values):
             if len(values := row[np.isfinite(row)]):

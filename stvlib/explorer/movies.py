@@ -37,9 +37,8 @@ def of_result(source: Source, label: str) -> list[Movie]:
 
 def _movie(run: xr.Dataset, label: str, dim: str) -> Movie:
     times, fields = run["time"].values, field_names(run)
-    by_field = [v for v in run.data_vars.values() if set(v.dims) == {dim, "field", "x"}]
-    if by_field:
-        frames = by_field[0].transpose(dim, "field", "x").values
+    if "profiles" in run:
+        frames = run["profiles"].transpose(dim, "field", "x").values
     elif "u" in run:
         frames = run["u"].transpose(dim, "x").values[:, None]
     else:  # a file that holds only the two ends
@@ -51,6 +50,8 @@ def _movie(run: xr.Dataset, label: str, dim: str) -> Movie:
         caveats.append(f"The run stopped early: {reason}.")
     if "resolved" in run and not run["resolved"].all():
         caveats.append("The grid does not resolve this wave, so the run has no error estimate.")
+    if "ill_posed_time" in run.attrs or run.get("ill_posed"):
+        caveats.append("The problem is ill-posed, so this is no solution to rely on.")
     reached = np.isfinite(times) & np.isfinite(frames).all(axis=(1, 2))
     fields = fields[: frames.shape[1]]
     return Movie(label, fields, times[reached], run["x"].values, frames[reached], caveats)

@@ -61,7 +61,21 @@ def settings(data: xr.Dataset) -> dict[str, Any]:
     """The parameters and the rest of the problem, but for what varies along the curve."""
     given = {k: data.attrs[k] for k in _PROBLEM[-5:] if k in data.attrs and k not in data}
     parameters = json.loads(data.attrs.get("parameters", "{}"))
-    return {f"{k} (parameter)" if k in given else k: v for k, v in parameters.items()} | given
+    return {_apart(k, data): v for k, v in parameters.items() if v is not None} | given
+
+
+def varied(data: xr.Dataset) -> str | None:
+    """The page's name for what `continue_wave` varied."""
+    name = data.attrs.get("varied")
+    return (
+        _apart(str(name), data) if name in json.loads(data.attrs.get("parameters", "{}")) else name
+    )
+
+
+def _apart(parameter: str, data: xr.Dataset) -> str:
+    """A user's parameter may have the name of one of a wave's numbers."""
+    taken = parameter in data.variables or parameter in _PROBLEM
+    return f"{parameter} (parameter)" if taken else parameter
 
 
 def labels(sources: Sequence[Source]) -> list[str]:

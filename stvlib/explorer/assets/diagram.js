@@ -18,6 +18,7 @@ const OTHER_EVENTS = [
 const VERDICTS = new Map([
   ["stable", ["circle", "●", GREEN]],
   ["unstable", ["x", "✖", RED]],
+  ["ill-posed", ["square-open", "□", RED]],
 ]);
 const UNDETERMINED = ["circle-open", "○", GREY];
 const NO_AXES = ["period_multiple", "family"];
@@ -55,6 +56,9 @@ function places(curve) {
     (name) => column(curve, name) ?? Array(curve.count).fill(NaN));
 }
 
+// All along a curve of events, the one that is held needs no mark.
+const eventsOf = (curve) => (column(curve, "event") ?? []).map((e) => (e === curve.held ? "" : e));
+
 function lineTraces(curve) {
   const [x, y] = places(curve);
   const color = colourOf(curve);
@@ -86,7 +90,7 @@ function marks() {
     }
   });
   curves.forEach((curve, c) => {
-    column(curve, "event")?.forEach((event, i) => {
+    eventsOf(curve).forEach((event, i) => {
       if (!event) return;
       if (!EVENTS.has(event)) EVENTS.set(event, OTHER_EVENTS[EVENTS.size % OTHER_EVENTS.length]);
       add(words(event), EVENTS.get(event), 10, [c, i]);
@@ -167,7 +171,7 @@ function point(event, dragging) {
   curves.forEach((curve, c) => {
     if (dragging && c !== chosen.curve) return;
     const points = pixels(curve, area);
-    const events = column(curve, "event") ?? [];
+    const events = eventsOf(curve);
     points.forEach(([x, y], i) => {
       const direct = Math.hypot(x - at[0], y - at[1]);
       const stands = curve.dim !== "step" || Boolean(events[i]);
@@ -196,7 +200,9 @@ async function startDiagram() {
     $(id).append(...names.map((name) => new Option(words(name), name)));
     $(id).onchange = drawDiagram;
   }
-  [$("x-axis").value, $("y-axis").value] = curves[0].axes;
+  // A curve in a parameter shows best over that parameter.
+  const axes = curves.find((curve) => curve.axes)?.axes ?? ["speed", "height"];
+  [$("x-axis").value, $("y-axis").value] = axes;
   drawLegends();
   await drawDiagram();
   $("diagram").on("plotly_afterplot", placeRing);

@@ -87,7 +87,7 @@ function listBadges(curve, step) {
   const badges = [];
   const event = column(curve, "event")?.[step];
   if (event) badges.push(badge(words(event)));
-  if (curve.stop_reason && step === curve.count - 1 && curve.stop_reason !== event) {
+  if (curve.stop_reason && step === curve.count - 1 && ![event, "reached"].includes(curve.stop_reason)) {
     badges.push(badge(`end: ${words(curve.stop_reason)}`));
   }
   if (column(curve, "resolved")?.[step] === false) {
