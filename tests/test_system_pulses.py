@@ -162,3 +162,18 @@ def test_the_errors_of_a_highest_wave_cover_the_graded_mesh(symbol):
 def test_systems_without_a_highest_wave(name, error, message):
     with pytest.raises(error, match=message):
         stvlib.highest_wave(stvlib.equation(name), 2 * np.pi, 256)
+
+
+@pytest.mark.parametrize(
+    ("text", "symbol", "flux", "speed"),
+    [
+        ("M(u)_t + M(u_xx + u*abs(u)^3.9)_x", "-k^2", "u*abs(u)^3.9", 1),
+        ("u_t - u_xxt + (u_xx + u*|u|^5)_x = (u_xx + u*|u|^5)_xxx", "-k^2", "u*|u|^5", 1),
+        ("u_t + (u_xx + u^3)_x; v_t - 2*v_x + u_x", "-k^2", "u^3", 1),
+        ("M(u)_t + M(u^2 + u_xx + u_xxxx)_x", "k^4 - k^2", "u^2", -1),
+    ],
+)
+def test_an_equation_in_disguise_has_the_same_pulse(text, symbol, flux, speed):
+    models = stvlib.System(text, {"M": "1 + k^2"}), stvlib.Equation(symbol, flux)
+    ours, theirs = (stvlib.evaluate(stvlib.solitary_wave(m, speed), [0, 1, 3]) for m in models)
+    assert ours == pytest.approx(theirs, abs=1e-10)

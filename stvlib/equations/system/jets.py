@@ -12,7 +12,7 @@ from stvlib.equations.formula import FUNCTIONS
 from stvlib.equations.system.printed import Dt, Dx, Multiplied, check_size
 from stvlib.errors import InputError
 
-_HARDEST_INTEGRAND = 8  # operations; SymPy may not return from a longer one
+_HARDEST_INTEGRAND = 8  # operations, or a power; SymPy may not return from a longer one
 _ELEMENTARY = {*FUNCTIONS, "sign"}
 
 
@@ -70,6 +70,16 @@ def vanishes(expression: sympy.Expr) -> bool:
     return True
 
 
+def partial(expression: sympy.Expr, symbol: sympy.Symbol) -> sympy.Expr:
+    """Without the deltas that a zero cancels, as in the second derivative of u|u|."""
+    slope, mark = expression.diff(symbol), sympy.Dummy()
+    for delta in slope.atoms(sympy.DiracDelta):
+        weight = slope.xreplace({delta: mark}).diff(mark)
+        if weight.subs(delta.args[0], 0) == 0:
+            slope = slope.xreplace({delta: sympy.S.Zero})
+    return slope
+
+
 class Jets:
     """The jets of one system. `inner` holds the nonlinear terms under its multipliers."""
 
@@ -117,7 +127,9 @@ class Jets:
         return self.symbol(jet._replace(**{variable: getattr(jet, variable) + by}))
 
     def derivative(self, expression: sympy.Expr, variable: str) -> sympy.Expr:
-        parts = [expression.diff(s) * self._shifted(s, variable, 1) for s in self.among(expression)]
+        parts = [
+            partial(expression, s) * self._shifted(s, variable, 1) for s in self.among(expression)
+        ]
         check_size(total := sympy.Add(*parts))
         return total
 
@@ -198,7 +210,8 @@ def _primitive(function: sympy.Expr, u: sympy.Symbol) -> sympy.Expr | None:
         degree = sum(e for b, e in exponents if b != sympy.sign(u))
         if degree != -1:
             return function * u / (degree + 1)
-    if sympy.count_ops(function) <= _HARDEST_INTEGRAND:
+    powers = [abs(p.exp) for p in function.atoms(sympy.Pow) if p.exp.is_number]
+    if max([sympy.count_ops(function), *powers]) <= _HARDEST_INTEGRAND:
         primitive = manualintegrate(function, u)
         known = all(
             type(f).__name__.lower() in _ELEMENTARY for f in primitive.atoms(sympy.Function)

@@ -14,7 +14,7 @@ import sympy
 from stvlib.equations.parts import Symbol
 from stvlib.equations.symbolic import numeric_function
 from stvlib.equations.system.conservation import Law
-from stvlib.equations.system.jets import Jet, Jets, terms, vanishes
+from stvlib.equations.system.jets import Jet, Jets, partial, terms, vanishes
 from stvlib.errors import InputError
 
 _CANCELS = 0.02  # a change this small beside a value is integrated from the derivative instead
@@ -36,7 +36,7 @@ class Pointwise:
         self.expression, self.inputs = expression, list(inputs.values())
         self.symbols = [*inputs, *others]
         self.value = numeric_function(expression, self.symbols)
-        self.slopes = [expression.diff(symbol) for symbol in self.symbols]
+        self.slopes = [partial(expression, symbol) for symbol in self.symbols]
         self.partials = [numeric_function(slope, self.symbols) for slope in self.slopes]
 
 
@@ -52,9 +52,9 @@ def _from_rest(function: Pointwise) -> Pointwise:
         if not np.abs(direct).max() < _CANCELS * abs(at_rest):
             return direct
         integral = sum(
-            weight / 2 * partial([(1 + node) / 2 * v for v in values]) * change
+            weight / 2 * slope([(1 + node) / 2 * v for v in values]) * change
             for node, weight in zip(nodes, weights, strict=True)
-            for partial, change in zip(function.partials, values, strict=True)
+            for slope, change in zip(function.partials, values, strict=True)
         )
         agrees = np.abs(integral - direct).max() < 8 * np.spacing(abs(at_rest))
         return integral if agrees else direct
@@ -205,7 +205,7 @@ class Grid:
 
     def partials(self, evaluation: Evaluation) -> Partials:
         return [
-            [partial([evaluation.values[i] for i in f.inputs]) for partial in f.partials]
+            [slope([evaluation.values[i] for i in f.inputs]) for slope in f.partials]
             for f, _ in self.program.stages
         ]
 

@@ -160,6 +160,7 @@ class _Form:
         self.program = Program(self.jets, self.laws, multipliers)
 
     @functools.cached_property
+    @formula.refusing_the_undecidable()
     def degeneracies(self) -> list[Pointwise]:
         laws = {name: symbolic.growth(text, self._values) for name, text in self._texts.items()}
         factors = principal.degenerating_factors(self.program, laws)

@@ -140,8 +140,11 @@ def of_equation(equation: Equation) -> LinearSpeeds:
 
 
 def of_problem(problem: SteadyProblem) -> LinearSpeeds:
-    def speeds(k: ArrayLike) -> Array:
-        return problem.linear_speeds(np.maximum(np.ravel(k), _LONGER[0])).reshape(np.shape(k))
+    longest, long = problem.linear_speeds(_LONGER[0] ** np.array([1, 0.5]))
+    at_zero = 0.0 if abs(longest) < 1e-3 * abs(long) else longest
 
-    longest, long = speeds([0.0, _LONGER[0] ** 0.5])
+    def speeds(k: ArrayLike) -> Array:
+        values = problem.linear_speeds(np.maximum(np.ravel(k), _LONGER[0])).reshape(np.shape(k))
+        return np.where(np.equal(k, 0), at_zero, values)
+
     return LinearSpeeds(speeds, abs(longest) > 2 * abs(long) + 1, problem.short_wave_speed)

@@ -20,7 +20,7 @@ from stvlib.waves.solitary.linear_speeds import Edge, Scales
 from stvlib.waves.solitary.petviashvili import PowerLaw
 from stvlib.waves.solitary.pulse import MAX_NODES, Pulse
 
-_LOW = 0.02  # of the unit of amplitude: the first nonlinear term alone shows, above round-off
+_LOW = 0.02  # of the dispersion: the first nonlinear term alone shows, above round-off
 
 
 def _small_wave(problem: SteadyProblem, flat: Array, epsilon: float) -> Array:
@@ -66,7 +66,7 @@ class Packets(NamedTuple):
 def weak_limit(problem: SteadyProblem, edge: Edge, polarity: float | None) -> LongWaves | Packets:
     """`problem` has the wavelength of the carrier, or about that of a low pulse's width."""
     flat, layout = fitted_flat_state(problem), problem.layout
-    epsilon = _LOW * problem.amplitude_scale
+    epsilon = problem.amplitude_at(_LOW * problem.speed_scale, flat)
     low, lower = (_small_wave(problem, flat, size) for size in (epsilon, epsilon / 2))
     if edge.wavenumber:
         if isinstance(problem, EulerProblem):  # its pulses' boundary would lift a train of waves
@@ -78,11 +78,13 @@ def weak_limit(problem: SteadyProblem, edge: Edge, polarity: float | None) -> Lo
                 "move away from such speeds as they grow. Give compute_wave a guess= instead."
             )
         harmonics = layout.rows(low)[:, :3] / epsilon ** np.array([2, 1, 2])
-        return Packets(harmonics, gain, polarity or 1.0)
+        # The packet that is centred on the sharper extremum is the one with a single core.
+        sharper = -1.0 if harmonics[0, 2] * epsilon < -1e-9 else 1.0
+        return Packets(harmonics, gain, polarity or sharper)
     first, detuning = low[layout.first], problem.speeds[:4] - problem.speeds[1]
     mode = 2 + int(np.abs(first[2:4] * detuning[2:]).argmax())
     degree = math.log2(abs(first[mode] / lower[layout.first][mode]))
-    degree = round(degree) if abs(degree - round(degree)) < 0.1 else degree
+    degree = round(degree) if abs(degree - round(degree)) < 0.02 else degree
     unit = PowerLaw(degree, 1.0, mode == 3, 1.0)
     forcing = cosine.to_coefficients(unit(epsilon * np.cos(cosine.nodes(32, 2 * np.pi))))[mode]
     term = degree, -first[mode] * detuning[mode] / forcing, unit.odd

@@ -91,7 +91,10 @@ def stokes_state(problem: "SystemProblem", epsilon: float, flat: Array) -> Array
         def forcing() -> Array:
             return layout.rows(problem.residual(layout.pack(speed, 0 * means, rows)))
 
-        rows[:, free] -= np.linalg.solve(blocks[free], forcing().T[free, :, None])[..., 0].T
+        try:
+            rows[:, free] -= np.linalg.solve(blocks[free], forcing().T[free, :, None])[..., 0].T
+        except np.linalg.LinAlgError:
+            raise ConvergenceError("a harmonic travels at the wave's speed") from None
         forced = forcing()
         inertia = {m: left[m] @ density[m] @ rows[:, m] for m in left}
         shift = left[1] @ forced[:, 1] / inertia[1]
