@@ -1,13 +1,17 @@
 """What is measured on a wave: its integrals, and how well it meets Bernoulli's condition."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from stvlib import datasets
 from stvlib.equations.euler import Euler
-from stvlib.numerics import cosine
+from stvlib.numerics import Array, cosine
+from stvlib.waves.discrete.euler.ends import limiting_height
 from stvlib.waves.discrete.euler.surface import Curve, Surface
+from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES
 
 
 class Integrals(NamedTuple):
@@ -63,3 +67,40 @@ def bernoulli_error(surface: Surface, flow: float) -> float:
         y_tt = cosine.to_values(-(k**2) * surface.modes)
         pressure += water.tension * (curve.run * y_tt - curve.rise * x_tt) / squared**1.5
     return float(np.max(np.abs(pressure) / np.maximum(surface.speed**2 / 2, dynamic)))
+
+
+def _finer_surface(water: Euler, wavelength: float, state: Array) -> Surface:
+    """On at least twice the nodes that the state was solved on, whatever it was padded to."""
+    used = max(int(np.flatnonzero(state).max()) + 1 - MEAN, 8)
+    n = 2 ** (2 * used - 1).bit_length()
+    return Surface(water, 2 * np.pi / wavelength * np.arange(n), cosine.resized(state, n + MEAN))
+
+
+def measured(
+    water: Euler, wavelength: float, states: Array, means: Callable[[Curve, Array], Integrals]
+) -> datasets.Variables:
+    """The variables that a branch of these states has beside, or in place of, every model's."""
+    positions, found, errors = np.empty_like(states[:, MODES]), [], []
+    for position, state in zip(positions, states, strict=True):
+        surface = _finer_surface(water, wavelength, state)
+        position[:] = surface.positions(len(position))
+        found.append(means(surface.curve, state))
+        errors.append(bernoulli_error(surface, found[-1].flow))
+    level, square, energy, impulse, _, transport = np.transpose(found)
+    per = "over one wavelength, for unit width and density"
+    variables = {
+        "position": (("step", "x"), positions, "distance of each node from the centre"),
+        "mean": ("step", level, "mean level of the surface"),
+        "l2_norm": ("step", np.sqrt(wavelength * square), "L2 norm over one wavelength"),
+        "integration_constant": ("step", states[:, CONSTANT].copy(), "Bernoulli's constant B"),
+        "energy": ("step", wavelength * energy, f"kinetic, potential and surface energy {per}"),
+        "impulse": ("step", wavelength * impulse, f"horizontal momentum {per}"),
+        "mass_transport_speed": ("step", transport, "speed in the frame without mass flux"),
+        "bernoulli_error": ("step", errors, "largest error in Bernoulli's condition, relative"),
+    }
+    if not water.tension and (limit := limiting_height(water, states)):
+        return variables | {
+            "limiting_height": ((), limit[0], "height of the limiting wave, extrapolated"),
+            "limiting_height_error": ((), limit[1], "estimated error of the limiting height"),
+        }
+    return variables

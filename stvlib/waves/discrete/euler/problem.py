@@ -22,7 +22,7 @@ from stvlib.numerics.segment import Point
 from stvlib.waves.discrete.boundary import Boundary, Const, Mean, Minimum
 from stvlib.waves.discrete.conditions import Linear
 from stvlib.waves.discrete.euler import ends, shapes
-from stvlib.waves.discrete.euler.integrals import Integrals, bernoulli_error, integrals
+from stvlib.waves.discrete.euler.integrals import Integrals, integrals, measured
 from stvlib.waves.discrete.euler.jacobian import KrylovJacobian, Linearisation, Variation
 from stvlib.waves.discrete.euler.surface import Clustering, Curve, Surface, crest_head
 from stvlib.waves.discrete.layout import CONSTANT, MEAN, MODES, SPEED
@@ -219,12 +219,6 @@ class EulerProblem(SteadyProblem):
         emphasis[MEAN + 1 :: 2] += 4 * RISE_WEIGHT / size
         return Metric(scales, emphasis)
 
-    def _finer_surface(self, state: Array) -> Surface:
-        """On at least twice the nodes that the state was solved on, whatever it was padded to."""
-        used = max(int(np.flatnonzero(state).max()) + 1 - MEAN, 8)
-        n = 2 ** (2 * used - 1).bit_length()
-        return Surface(self.equation, self.wavenumber * np.arange(n), self.layout.resized(state, n))
-
     # Between states and shapes
 
     def completed(self, coefficients: Array) -> Array:
@@ -289,27 +283,4 @@ class EulerProblem(SteadyProblem):
         return ends.explained(reason, self.equation, self.wavelength, states, height)
 
     def variables(self, states: Array) -> datasets.Variables:
-        positions, found, errors = np.empty((len(states), self.n)), [], []
-        for position, state in zip(positions, states, strict=True):
-            surface = self._finer_surface(state)
-            position[:] = surface.positions(self.n)
-            found.append(self._integrals(surface.curve, state))
-            errors.append(bernoulli_error(surface, found[-1].flow))
-        level, square, energy, impulse, _, transport = np.transpose(found)
-        length, per = self.wavelength, "over one wavelength, for unit width and density"
-        variables = {
-            "position": (("step", "x"), positions, "distance of each node from the centre"),
-            "mean": ("step", level, "mean level of the surface"),
-            "l2_norm": ("step", np.sqrt(length * square), "L2 norm over one wavelength"),
-            "integration_constant": ("step", states[:, CONSTANT].copy(), "Bernoulli's constant B"),
-            "energy": ("step", length * energy, f"kinetic, potential and surface energy {per}"),
-            "impulse": ("step", length * impulse, f"horizontal momentum {per}"),
-            "mass_transport_speed": ("step", transport, "speed in the frame without mass flux"),
-            "bernoulli_error": ("step", errors, "largest error in Bernoulli's condition, relative"),
-        }
-        if not self.equation.tension and (limit := ends.limiting_height(self.equation, states)):
-            return variables | {
-                "limiting_height": ((), limit[0], "height of the limiting wave, extrapolated"),
-                "limiting_height_error": ((), limit[1], "estimated error of the limiting height"),
-            }
-        return variables
+        return measured(self.equation, self.wavelength, states, self._integrals)
