@@ -65,23 +65,27 @@ class Waves:
 
     def at(self, height: float) -> Wave:
         if height not in self._solved:
-            problem, state = self._in_frame(*self._guess(height), height)
+            problem, state = self._in_frame(*self._on_branch(height), height)
             self._solved[height] = Wave(problem, state, self._speed(problem, state))
         return self._solved[height]
 
-    def _guess(self, height: float) -> tuple[SteadyProblem, Array]:
+    def _on_branch(self, height: float) -> tuple[SteadyProblem, Array]:
         above = min(int(np.searchsorted(self._heights, height)), len(self._heights) - 1)
         (low, high), layout = self._heights[above - 1 : above + 1], self._problem.layout
         share = (height - low) / (high - low)
-        state = (1 - share) * self._states[above - 1] + share * self._states[above]
-        n = min(max(32, 2 ** layout.bandwidth(state, _KEPT).bit_length()), self._problem.n)
-        return self._problem.on_grid(n), layout.resized(state, n)
+        chord = self._states[above] - self._states[above - 1]
+        guess = self._states[above - 1] + share * chord
+        n = min(max(32, 2 ** layout.bandwidth(guess, _KEPT).bit_length()), self._problem.n)
+        problem, guess = self._problem.on_grid(n), layout.resized(guess, n)
+        state = newton(problem, Height(problem, height), guess)[0]
+        if np.linalg.norm((state - guess)[layout.first]) > np.linalg.norm(chord[layout.first]):
+            raise ConvergenceError("Newton's method left the branch")
+        return problem, state
 
     def _in_frame(
         self, problem: SteadyProblem, state: Array, height: float
     ) -> tuple[SteadyProblem, Array]:
         """Solved again, not shifted: a model need not keep its waves' shape on a current."""
-        state = newton(problem, Height(problem, height), state)[0]
         if not isinstance(problem, SystemProblem):
             return problem, state
         if not (current := frames.current(problem.equation, self._definition)):
