@@ -14,6 +14,10 @@ from stvlib.explorer import sources
 from stvlib.explorer.sources import Source
 
 _SAME_PERIOD, _ALL_EXPONENTS = "same period", "all exponents"
+_OWN_SPEED = (
+    "This page shows each branch's own speed. The comparison's figures and table use the "
+    "definition '{}', in which a model's speed can be another."
+)
 
 
 @dataclass
@@ -101,6 +105,10 @@ def add_analysis(curves: list[Curve], source: Source) -> bool:
     own = [c for c in curves if not c.parent and sources.same_problem(data, c.source.data)]
     if "wave_speed" in data.attrs:
         return any([_add_to_wave(curve, data) for curve in own])  # noqa: C419, to each of them
+    if "speed_definition" in data.attrs:  # a comparison
+        for curve in curves:
+            curve.warnings.append(_OWN_SPEED.format(data.attrs["speed_definition"]))
+        return bool(curves)
     if data.attrs.get("kind") == "sidebands":
         branches = [curve for curve in own if _maker(curve.source.data) is _branch]
         curves += [_sidebands(source, branch) for branch in branches[:1]]

@@ -47,7 +47,7 @@ function drawSpectrum(spectrum) {
   const [x, y] = [array(spectrum.real), array(spectrum.imag)];
   const rate = Math.max(0, ...x.map(Math.abs));
   // The view is on what grows: the imaginary axis goes on for ever.
-  const top = 1.3 * Math.max(0, ...y.filter((_, i) => x[i]).map(Math.abs));
+  const top = 1.3 * Math.max(0, ...y.filter((_, i) => x[i] > rate / 100).map(Math.abs));
   const marker = { color: x.map((real) => (real ? RED : BLUE)), size: 4.5 };
   draw("spectrum", [{ x, y, mode: "markers", marker }],
     { title: "Re λ", nticks: 4, ...(rate ? { range: [-1.2 * rate, 1.2 * rate] } : { tickvals: [0] }) },
