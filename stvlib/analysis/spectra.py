@@ -16,6 +16,8 @@ from stvlib.numerics import Array
 from stvlib.numerics.fourier import Modes
 from stvlib.waves.datasets.states import provenance, warn_if_unresolved
 
+ILL_POSED = "whether short waves grow without bound"
+
 
 def spectrum(
     wave: xr.Dataset,
@@ -69,9 +71,8 @@ def spectrum(
     else:
         _warn_if_inexact(found, size)
     data = _dataset(found, provenance(wave) | {"modes": found.pencil.half})
-    if "symbol" not in wave.attrs:
-        title = "whether short waves grow without bound"
-        data = data.assign(datasets.named({"ill_posed": ((), bool(found.ill_posed), title)}))
+    if found.ill_posed or "symbol" not in wave.attrs:
+        data = data.assign(datasets.named({"ill_posed": ((), bool(found.ill_posed), ILL_POSED)}))
     if eigenfunctions:
         return data.assign(_eigenfunctions(found, eigenfunctions, datasets.field_names(wave)))
     return data
@@ -94,7 +95,7 @@ def _warn_if_inexact(found: Findings, size: int | None) -> None:
         fix = "Try a speed further from a threshold, or evolve the perturbed wave."
     elif found.unfollowed >= error / 2:
         fix = "There are too many collisions to follow. Give exponents near it, or a lower wave."
-    elif not size and found.pencil.hidden_growth(found.pencil) >= error / 2:
+    elif found.results[0].beyond >= error / 2:
         fix = "Short waves collide at frequencies that no basis reaches. Take a lower wave."
     elif size:
         fix = f"{size} modes are too few for this wave. Raise modes=, or leave it out."
@@ -120,7 +121,7 @@ def _read_exponents(floquet: Any) -> Array | None:
     return values.astype(float)
 
 
-def _listed(pencil: Pencil, result: Checked) -> tuple[Modes, Any, Any]:
+def listed(pencil: Pencil, result: Checked) -> tuple[Modes, Any, Any]:
     """lambda = -i omega with the zeros put back, by imaginary part; `converged`; the order."""
     zeros = pencil.size - len(result.spectrum.values)
     values = np.append(-1j * result.spectrum.values, np.zeros(zeros)) + 0.0
@@ -162,8 +163,8 @@ def _undetermined(exponents: Array, attributes: dict[str, Any]) -> xr.Dataset:
 
 
 def _dataset(found: Findings, attributes: dict[str, Any]) -> xr.Dataset:
-    listed = [_listed(found.pencil, result) for result in found.results]
-    values, converged, _ = (np.array(column) for column in zip(*listed, strict=True))
+    rows = [listed(found.pencil, result) for result in found.results]
+    values, converged, _ = (np.array(column) for column in zip(*rows, strict=True))
     growth, error = np.array([(result.growth_rate, result.bound) for result in found.results]).T
     if found.bands is None:
         return _build(_variables(values, converged, growth, error), found.exponents, attributes)
@@ -174,12 +175,14 @@ def _dataset(found: Findings, attributes: dict[str, Any]) -> xr.Dataset:
     frequency = np.array(
         [abs(values[i, _fastest(values[i], found.results[i])].imag) for i in np.ravel(at)]
     )
+    # Collisions above a system's horizon would be other bands.
+    own = np.array([result.error for result in found.results])
     bands = {
         "band_lower": (lower, "exponent at which a band of instability starts"),
         "band_upper": (upper, "exponent at which it ends"),
         "band_peak": (peak, "exponent at which it grows fastest"),
         "band_growth_rate": (growth[at], "growth rate at the peak"),
-        "band_growth_rate_error": (error[at], "error of the growth rate at the peak"),
+        "band_growth_rate_error": (np.where(growth > 0, own, error)[at], "error of that rate"),
         "band_frequency": (frequency, "size of the eigenvalue's imaginary part at the peak"),
     }
     variables = {name: ("band", *entry) for name, entry in bands.items()}
@@ -198,7 +201,7 @@ def _eigenfunctions(found: Findings, which: bool | str, fields: list[str]) -> xr
     shares = np.arange(points) / points - 0.5
     held, rows = np.abs(shares) <= pencil.extent / 2, []
     for exponent, result in zip(found.exponents, found.results, strict=True):
-        values, _, order = _listed(pencil, result)
+        values, _, order = listed(pencil, result)
         vectors = result.spectrum.vectors
         vectors = np.vstack([vectors, np.tile(pencil.null(), (len(values) - len(vectors), 1))])
         chosen = order[[_fastest(values, result)]] if which == "fastest" else order

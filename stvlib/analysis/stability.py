@@ -5,6 +5,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -12,9 +13,9 @@ from scipy.optimize import brentq
 
 from stvlib import datasets
 from stvlib.analysis import spectra
-from stvlib.analysis.hill.findings import examine
-from stvlib.analysis.hill.verdict import Checked
-from stvlib.equations.equation import Equation, symbol_on_modes
+from stvlib.analysis.hill.findings import Findings, examine
+from stvlib.equations.equation import Equation, check_equation, symbol_on_modes
+from stvlib.equations.model import Model, check_model
 from stvlib.equations.stored import from_attributes
 from stvlib.errors import InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
@@ -22,10 +23,13 @@ from stvlib.progress import progress
 from stvlib.waves.branches.wave import compute_wave, pick, refine, wave_between
 from stvlib.waves.datasets.states import provenance
 
+_KEPT, _KEPT_OVER_EXPONENTS = 40, 600  # eigenvalues that are stored for each wave
+_CHEAP_MODES = 48  # for one field; two families collide as far out as the square of the bandwidth
+
 
 def functionals(branch: xr.Dataset) -> tuple[Array, Array]:
     """V, the integral of phi^2/2, and E, that of F(phi) + phi L phi/2, over one period."""
-    equation, period = from_attributes(branch.attrs), branch.attrs["wavelength"]
+    equation, period = check_equation(from_attributes(branch.attrs)), branch.attrs["wavelength"]
     profiles = branch.profile.values
     symbol = symbol_on_modes(equation, 2 * np.pi / period * np.arange(branch.sizes["x"]))
     linear = cosine.to_values(symbol * cosine.to_coefficients(profiles))
@@ -40,21 +44,37 @@ def _convexity(branch: xr.Dataset, momentum: Array) -> Array:
     return np.where(np.isin(branch.event.values, ["turning_point", "max_l2"]), 0, signs)
 
 
-def _coperiodic(wave: xr.Dataset) -> Checked | None:
-    found = examine(wave, np.zeros(1))
-    return None if found is None else found.results[0]
+def _energy_argument(branch: xr.Dataset) -> datasets.Variables:
+    """Nothing for a system, which need have no energy."""
+    if not isinstance(check_model(from_attributes(branch.attrs)), Equation):
+        return {}
+    momentum, energy = functionals(branch)
+    mass = branch.attrs["wavelength"] * branch["mean"].values
+    d = energy - branch.speed.values * momentum - branch.integration_constant.values * mass
+    convexity = _convexity(branch, momentum)
+    return {
+        "momentum": ("step", momentum, "V, the integral of phi^2/2"),
+        "energy": ("step", energy, "E, the integral of F(phi) + phi L phi/2"),
+        "d": ("step", d, "d = E - cV - B (integral of phi)"),
+        "d_convexity": ("step", convexity, "sign of -dV/dc: of d'' if B is fixed"),
+    }
+
+
+def _coperiodic(wave: xr.Dataset) -> Findings | None:
+    return examine(wave, np.zeros(1))
 
 
 def _margin(wave: xr.Dataset, count: int) -> float:
     """Positive if `count` eigenvalues grow, and smooth through the collision that adds the last."""
-    if (result := _coperiodic(wave)) is None:
+    if (found := _coperiodic(wave)) is None:
         return math.nan
-    values, kinds, *_ = result.spectrum
+    spectrum = found.results[0].spectrum
+    values, kinds = spectrum.values[spectrum.window], spectrum.kinds[spectrum.window]
     growth = np.sort(values.imag)[::-1]
     if growth[count - 1] > 0:
         return float(growth[count - 1] ** 2)
     real = values.imag == 0
-    gaps = np.diff(values.real[real])[np.diff(kinds[real]) != 0]
+    gaps = np.diff(values.real[real])[kinds[real][1:] * kinds[real][:-1] <= 0]
     return -(float(gaps.min() / 2) ** 2)
 
 
@@ -75,26 +95,55 @@ def _inversion(first: xr.Dataset, second: xr.Dataset, count: int = 1) -> xr.Data
     return wave_between(first, second, brentq(margin, 0.0, 1.0, xtol=1e-6))
 
 
-def _rates(waves: Sequence[xr.Dataset | None]) -> Array:
-    """Rows: the growth rate, its error, the next rate, and how many eigenvalues grow."""
-    table = np.full((4, len(waves)), np.nan)
+class _Rates(NamedTuple):
+    """By wave. `counts` is how many eigenvalues grow, and `eigenvalues` has the converged ones."""
+
+    growth: Array
+    error: Array
+    second: Array
+    counts: Array
+    ill_posed: Any
+    eigenvalues: list[Any]
+
+
+def _rates(waves: Sequence[xr.Dataset | None]) -> _Rates:
+    table, ill_posed = np.full((4, len(waves)), np.nan), np.zeros(len(waves), dtype=bool)
+    eigenvalues: list[Any] = [np.zeros(0)] * len(waves)
     with progress("Spectra", total=len(waves)) as report:
         for i, wave in enumerate(waves):
-            if wave is not None and (result := _coperiodic(wave)):
-                table[:2, i] = result.growth_rate, result.bound
+            if wave is not None and (found := _coperiodic(wave)):
+                result, ill_posed[i] = found.results[0], bool(found.ill_posed)
+                values, converged, _ = spectra.listed(found.pencil, result)
+                table[:2, i], eigenvalues[i] = (result.growth_rate, result.bound), values[converged]
                 if not math.isnan(result.growth_rate):
                     table[2:, i] = result.rates[1:].max(initial=0.0), len(result.rates)
             report(i + 1)
-    unknown = [
-        w for w, rate in zip(waves, table[0], strict=True) if w is not None and np.isnan(rate)
-    ]
-    if unknown:
-        warn(
-            f"The growth rate of {len(unknown)} waves, the first of height "
-            f"{float(unknown[0].height):.7g}, is undetermined. stvlib.spectrum says why.",
-            ResolutionWarning,
-        )
-    return table
+    for chosen, what in (
+        (ill_posed, "The linearisation about {} is ill-posed, so they are not stable"),
+        (np.isnan(table[0]) & ~ill_posed, "The growth rate of {} is undetermined"),
+    ):
+        if some := [w for w, it in zip(waves, chosen, strict=True) if it and w is not None]:
+            which = f"{len(some)} waves, the first of height {float(some[0].height):.7g},"
+            warn(f"{what.format(which)}. stvlib.spectrum says why.", ResolutionWarning)
+    return _Rates(table[0], table[1], table[2], table[3], ill_posed, eigenvalues)
+
+
+def _by_wave(
+    branch: xr.Dataset, dim: str, eigenvalues: Sequence[Any], most: int, ill_posed: Any
+) -> datasets.Variables:
+    """Each wave's eigenvalues off the axis, then those nearest 0; and a system's `ill_posed`."""
+    kept = np.full((len(eigenvalues), most), complex(math.nan, math.nan))
+    for row, values in zip(kept, eigenvalues, strict=True):
+        chosen = values[np.lexsort((np.abs(values), values.real == 0))[:most]]
+        row[: len(chosen)] = chosen
+    dims = dim, "eigenvalue"
+    variables: dict[str, Any] = {
+        "spectrum_real": (dims, kept.real, "real part of a converged eigenvalue"),
+        "spectrum_imag": (dims, kept.imag, "its imaginary part"),
+    }
+    if "symbol" not in branch.attrs:
+        variables["ill_posed"] = (dim, ill_posed, spectra.ILL_POSED)
+    return variables
 
 
 def _refined(branch: xr.Dataset, height: float) -> xr.Dataset:
@@ -107,7 +156,7 @@ def _refined(branch: xr.Dataset, height: float) -> xr.Dataset:
 def _steep(branch: xr.Dataset, heights: Sequence[float]) -> datasets.Variables:
     """Waves of given heights, and where a second eigenvalue starts to grow among them."""
     waves = [_refined(branch, height) for height in sorted(heights)]
-    growth, error, second, counts = _rates(waves)
+    growth, error, second, counts, *_ = _rates(waves)
     columns = {
         "height": ([wave.height for wave in waves], "height of a refined wave"),
         "speed": ([wave.speed for wave in waves], "its speed"),
@@ -134,7 +183,7 @@ def branch_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Da
     """
     resolved = datasets.require_branch(branch).resolved.values
     rows = [branch.isel(step=i) if known else None for i, known in enumerate(resolved)]
-    growth, error, second, _ = _rates(rows)
+    growth, error, second, _, ill_posed, eigenvalues = _rates(rows)
     # Event rows are left out of the brackets, so that an inversion owes nothing to them.
     plain = np.flatnonzero((branch.event.values == "") & np.isfinite(growth))
     found = [
@@ -143,21 +192,12 @@ def branch_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Da
         if (growth[i] > 0) != (growth[j] > 0)
     ]
     inversions = [wave for wave in found if wave is not None]
-    momentum, energy = functionals(branch)
-    mass = branch.attrs["wavelength"] * branch["mean"].values
-    d = energy - branch.speed.values * momentum - branch.integration_constant.values * mass
     variables = {
         "growth_rate": ("step", growth, "growth rate of perturbations of the same period"),
         "growth_rate_error": ("step", error, "error of the growth rate; if stable, the floor"),
         "second_growth_rate": ("step", second, "growth rate of the next fastest eigenvalue"),
-        "momentum": ("step", momentum, "V, the integral of phi^2/2"),
-        "energy": ("step", energy, "E, the integral of F(phi) + phi L phi/2"),
-        "d": ("step", d, "d = E - cV - B (integral of phi)"),
-        "d_convexity": (
-            "step",
-            _convexity(branch, momentum),
-            "sign of -dV/dc: of d'' if B is fixed",
-        ),
+        **_energy_argument(branch),
+        **_by_wave(branch, "step", eigenvalues, _KEPT, ill_posed),
     }
     for name in ("height", "speed", "l2_norm") if inversions else ():
         values = np.array([float(wave[name]) for wave in inversions])
@@ -170,16 +210,17 @@ def branch_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Da
 def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Dataset:
     """The largest growth rate over all Floquet exponents at some heights of a branch.
 
-    By default, eight heights among the waves that a few dozen modes resolve. The spectrum of
-    the last wave is kept whole, with its fastest growing eigenfunction.
+    By default, eight heights among the waves that few modes resolve. The spectrum of the
+    last wave is kept whole, with its fastest growing eigenfunction.
     """
     if not len(heights):
         bandwidths = [
             cosine.bandwidth(a, 1e-7) for a in cosine.to_coefficients(branch.profile.values)
         ]
-        cheap = branch.height.values[(np.array(bandwidths) <= 48) & branch.resolved.values]
+        modes = _CHEAP_MODES // min(len(datasets.field_names(branch)) ** 2, 4)
+        cheap = branch.height.values[(np.array(bandwidths) <= modes) & branch.resolved.values]
         if len(cheap) < 2:
-            raise InputError("No wave is resolved by 48 modes. Give the heights.")
+            raise InputError(f"No wave is resolved by {modes} modes. Give the heights.")
         heights = np.linspace(cheap[0], cheap.max(), 9)[1:].tolist()
     waves = [pick(branch, "height", height) for height in heights]
     found = [spectra.spectrum(wave, "auto") for wave in waves]
@@ -205,12 +246,15 @@ def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.
         {"height": ("height", np.array(heights, dtype=float), "wave height")},
         provenance(branch),
     )
-    summary = summary.assign(found[-1].data_vars)
+    converged = [(s.eigenvalue_real + 1j * s.eigenvalue_imag).values[s.converged] for s in found]
+    ill_posed = np.array([bool(spectrum.get("ill_posed", False)) for spectrum in found])
+    each = _by_wave(branch, "height", converged, _KEPT_OVER_EXPONENTS, ill_posed)
+    summary = summary.assign(found[-1].data_vars).assign(datasets.named(each))
     if not peaks[-1].growth_rate > 0:
         return summary
     fastest = spectra.spectrum(waves[-1], float(peaks[-1].floquet), eigenfunctions="fastest")
-    shape = fastest[["eigenfunction_real", "eigenfunction_imag"]].isel(floquet=0, drop=True)
-    return summary.assign(shape.data_vars)
+    names = [name for name in fastest if str(name).startswith("eigenfunction")]
+    return summary.assign(fastest[names].isel(floquet=0, drop=True).data_vars)
 
 
 def _peak(spectrum: xr.Dataset) -> xr.Dataset:
@@ -221,7 +265,7 @@ def _peak(spectrum: xr.Dataset) -> xr.Dataset:
     return peak.assign(growth_rate_error=(known + error).max() - known.max())
 
 
-def modulational_threshold(equation: Equation, low: float, high: float, height: float) -> float:
+def modulational_threshold(equation: Model, low: float, high: float, height: float) -> float:
     """The wavenumber between `low` and `high` where small waves turn modulationally unstable."""
 
     def unstable(wavenumber: float) -> bool:

@@ -9,10 +9,19 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from stvlib import datasets
 from stvlib.plots import style
 from stvlib.plots.branches import swept_values
 
 _GROWTH = r"Growth rate $\mathrm{Re}\,\lambda$"
+
+
+def _ill_posed(data: xr.Dataset) -> Any:
+    return data.ill_posed.values if "ill_posed" in data else np.False_
+
+
+def _note(ax: Axes, text: str) -> None:
+    ax.text(0.5, 0.75, text, ha="center", transform=ax.transAxes)
 
 
 def _in_parts(ax: Axes, x: Any, y: Any, parts: Sequence[tuple[Any, str, str, str]]) -> None:
@@ -52,26 +61,31 @@ def _rate_curves(ax: Axes, data: xr.Dataset) -> None:
 
 
 def coperiodic(data: xr.Dataset) -> Figure:
-    figure, (diagram, rates, momentum) = style.panels(3, height=3.2)
-    growth, convexity = data.growth_rate.values, data.d_convexity.values
+    figure, (diagram, rates, *momenta) = style.panels(2 + ("momentum" in data), height=3.2)
+    growth, ill_posed = data.growth_rate.values, _ill_posed(data)
     parts = [
         (growth == 0, style.BLUE, "-", "Stable"),
         (growth > 0, style.RED, "--", "Unstable"),
-        (np.isnan(growth), style.GREY, ":", "Not resolved"),
+        (np.isnan(growth) & ~ill_posed, style.GREY, ":", "Undetermined"),
+        (ill_posed, "k", "-.", "Ill-posed"),
     ]
     _in_parts(diagram, data.speed, data.height, parts)
     _rate_curves(rates, data)
+    if not np.isfinite(growth).any():
+        _note(rates, "Ill-posed: no largest rate" if ill_posed.any() else "Undetermined")
+        rates.set(xlim=(0, data.height.max()), yticks=[])
     if "steep_height" in data:
         diagram.plot(data.steep_speed, data.steep_height, "k.", ms=4, label="Refined waves")
-    # A located extremum has the sign of the step that follows it.
-    signs = np.where(convexity == 0, np.roll(convexity, -1), convexity)
-    halves = [(signs > 0, "k", "-", "$d$″ > 0"), (signs < 0, style.SKY, "-.", "$d$″ < 0")]
-    _in_parts(momentum, data.speed, data.momentum, halves)
-    for ax, x, y in (
-        (diagram, "speed", "height"),
-        (rates, "height", "growth_rate"),
-        (momentum, "speed", "momentum"),
-    ):
+    drawn = [(diagram, "speed", "height"), (rates, "height", "growth_rate")]
+    for momentum in momenta:
+        # A located extremum has the sign of the step that follows it.
+        convexity = data.d_convexity.values
+        signs = np.where(convexity == 0, np.roll(convexity, -1), convexity)
+        halves = [(signs > 0, "k", "-", "$d$″ > 0"), (signs < 0, style.SKY, "-.", "$d$″ < 0")]
+        _in_parts(momentum, data.speed, data.momentum, halves)
+        momentum.set(xlabel=style.SPEED, ylabel="$V$")
+        drawn.append((momentum, "speed", "momentum"))
+    for ax, x, y in drawn:
         style.mark_events(ax, data, x, y)
     if "inversion_height" in data:
         for height in data.inversion_height.values:
@@ -79,12 +93,12 @@ def coperiodic(data: xr.Dataset) -> Figure:
                 line(height, color=style.GREY, lw=0.7, label="Stability changes")
         near = data.isel(step=data.height.values > 0.92 * data.inversion_height.values.min())
         style.zoom(diagram, near.speed, near.height)
-        style.zoom(momentum, near.speed, near.momentum)
+        for momentum in momenta:
+            style.zoom(momentum, near.speed, near.momentum)
         rates.set_xlim(near.height.values.min(), near.height.values.max())
     diagram.set(xlabel=style.SPEED, ylabel=style.HEIGHT)
     rates.set(xlabel=style.HEIGHT, ylabel=_GROWTH)
-    momentum.set(xlabel=style.SPEED, ylabel="$V$")
-    style.legend_below(figure, diagram, rates, momentum)
+    style.legend_below(figure, diagram, rates, *momenta)
     return figure
 
 
@@ -97,7 +111,8 @@ def sidebands(data: xr.Dataset) -> Figure:
     for mask, marker, colour, label in (
         (most == 0, "o", style.BLUE, "Stable"),
         (most > 0, "X", style.RED, "Unstable"),
-        (np.isnan(most), "s", style.GREY, "Undetermined"),
+        (np.isnan(most) & ~_ill_posed(data), "s", style.GREY, "Undetermined"),
+        (_ill_posed(data), "^", "k", "Ill-posed"),
     ):
         if mask.any():
             diagram.plot(data.speed[mask], data.height[mask], marker, color=colour, label=label)
@@ -123,7 +138,7 @@ def spectrum(data: xr.Dataset) -> Figure:
     _complex_plane(axes[int(several)], data)
     if has_shape:
         peak = data.isel(floquet=int(growth.argmax()))
-        fastest = peak.isel(mode=int(peak.eigenvalue_real.values.argmax()))
+        fastest = peak.isel(mode=int(abs(peak.eigenvalue_real - peak.growth_rate).values.argmin()))
         _eigenfunction(axes[-1], fastest, float(peak.floquet))
         style.legend_below(figure, axes[-1])
     return figure
@@ -133,18 +148,23 @@ def _by_exponent(ax: Axes, data: xr.Dataset, floor: float) -> None:
     ax.plot(data.floquet, data.growth_rate, ".-", ms=3, color="k", lw=0.8)
     ax.set(xlabel="Floquet exponent", ylabel=_GROWTH)
     if (data.growth_rate == 0).all() and floor > 0:
-        note = f"No rate above $10^{{{np.ceil(np.log10(floor)):.0f}}}$"
-        ax.text(0.5, 0.75, note, ha="center", transform=ax.transAxes)
+        _note(ax, f"No rate above $10^{{{np.ceil(np.log10(floor)):.0f}}}$")
+    elif data.growth_rate.isnull().all():
+        _note(
+            ax, "Ill-posed:\nno largest rate" if np.ravel(_ill_posed(data))[-1] else "Undetermined"
+        )
+        ax.set(xlim=(0, 0.5), yticks=[])
 
 
 def _complex_plane(ax: Axes, data: xr.Dataset) -> None:
-    real, imag = (
-        data[name].values[data.converged.values] for name in ("eigenvalue_real", "eigenvalue_imag")
-    )
+    # An ill-posed wave's eigenvalues do not converge, and all that are listed show why.
+    ill_posed = np.ravel(_ill_posed(data))[-1]
+    shown = data.converged.values | ill_posed
+    real, imag = (data[name].values[shown] for name in ("eigenvalue_real", "eigenvalue_imag"))
     # Negative exponents give the complex conjugates.
     size = 2 if data.sizes["floquet"] > 1 else 6
     ax.plot(np.tile(real, 2), np.concatenate([imag, -imag]), ".", ms=size, color="k")
-    most = np.nan_to_num(data.growth_rate.values).max()
+    most = real.max() if ill_posed else np.nan_to_num(data.growth_rate.values).max()
     off_axis = np.abs(real) > (1e-3 * most if most > 0 else np.inf)
     lowest = np.sort(np.abs(imag))[: 6 * data.sizes["floquet"]]
     reach = 1.5 * np.abs(real + 1j * imag)[off_axis].max(initial=0) or lowest.max(initial=0) or 1.0
@@ -157,9 +177,17 @@ def _eigenfunction(ax: Axes, data: xr.Dataset, exponent: float) -> None:
     sizes = np.hypot(data.eigenfunction_real, data.eigenfunction_imag).values
     data = data.isel(x=np.abs(data.x.values) <= 1.3 * np.abs(data.x.values[sizes > 5e-3]).max())
     real, imag = data.eigenfunction_real, data.eigenfunction_imag
-    ax.plot(data.x, np.hypot(real, imag), color=style.GREY, lw=2, label="$|v|$")
-    ax.plot(data.x, real, color="k", lw=1, label=r"$\mathrm{Re}\,v$")
-    ax.plot(data.x, imag, color=style.GREEN, ls="--", lw=1, label=r"$\mathrm{Im}\,v$")
+    of = f" of {style.field_label(data)}" if "eigenfunctions_real" in data else ""
+    ax.plot(data.x, np.hypot(real, imag), color=style.GREY, lw=2, label=f"$|v|${of}")
+    ax.plot(data.x, real, color="k", lw=1, label=rf"$\mathrm{{Re}}\,v${of}")
+    ax.plot(data.x, imag, color=style.GREEN, ls="--", lw=1, label=rf"$\mathrm{{Im}}\,v${of}")
+    for i, name in enumerate(datasets.field_names(data) if "eigenfunctions_real" in data else []):
+        if i:
+            size = np.hypot(data.eigenfunctions_real[i], data.eigenfunctions_imag[i])
+            label = f"$|v|$ of {style.field_label(data, name)}"
+            ax.plot(
+                data.x, size, color=style.COLOURS[-i], ls=style.DASHES[1 + i], lw=1.2, label=label
+            )
     ax.set(xlabel="$x$", ylabel=f"Fastest mode $v$, exponent {exponent:.3g}")
 
 
@@ -183,8 +211,13 @@ def stability_map(results: Sequence[xr.Dataset]) -> Figure:
         ms=4,
         label="Stable",
     )
-    if (unknown := np.isnan(growth)).any():
-        ax.plot(x[unknown], heights[unknown], "x", color="k", ms=4, label="Undetermined")
+    ill_posed = np.concatenate([np.broadcast_to(_ill_posed(r), r.height.shape) for r in results])
+    for mask, marker, label in (
+        (np.isnan(growth) & ~ill_posed, "x", "Undetermined"),
+        (ill_posed, "^", "Ill-posed"),
+    ):
+        if mask.any():
+            ax.plot(x[mask], heights[mask], marker, color="k", ms=4, label=label)
     if (on := growth > 0).any():
         cells = ax.scatter(
             x[on], heights[on], c=growth[on], s=130, marker="s", cmap="cividis", norm=LogNorm()

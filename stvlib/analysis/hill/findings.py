@@ -11,7 +11,7 @@ from stvlib.analysis.hill import ladder, models
 from stvlib.analysis.hill.background import Background
 from stvlib.analysis.hill.floquet import GRID, Band, is_costly, survey
 from stvlib.analysis.hill.pencil import Pencil
-from stvlib.analysis.hill.verdict import Checked, check
+from stvlib.analysis.hill.verdict import HIGHEST_FLOOR, Checked, check
 from stvlib.equations.model import Model
 from stvlib.numerics import Array
 from stvlib.progress import progress
@@ -62,7 +62,7 @@ def _adaptive(
         found = _findings(fine, coarse, given)
         matters = _ACCURACY * max(result.fastest for result in found.results)
         unsure = any(
-            (result.doubtful and result.error > matters) or math.isnan(result.growth_rate)
+            (result.doubtful and result.error > matters) or not result.is_settled
             for result in found.results
         )
         # A larger basis would leave even more collisions unfollowed.
@@ -100,8 +100,9 @@ def _ill_posed(background: Background, given: Array | None, size: int | None, wh
 def _findings(fine: Pencil, coarse: Pencil, given: Array | None) -> Findings:
     bands: list[Band] | None
     if given is None:
+        floor = min(fine.hidden_growth(coarse), HIGHEST_FLOOR * fine.background.rate)
         exponents, bands, hidden = survey(
-            fine, lambda mu: len(check(fine, coarse, mu).rates) > 0, fine.hidden_growth(coarse)
+            fine, lambda mu: len(check(fine, coarse, mu).rates) > 0, floor
         )
     else:
         exponents, bands, hidden = given, None, {}

@@ -183,12 +183,13 @@ class _Scan:
         sample = self.at(inside)
         i = int(sample.growing.argmax())
         j, unit = int(np.abs(sample.minus - sample.plus[i].conjugate()).argmin()), sample.growth**2
+        blur = max(1e-9 * unit, sample.growth * sample.plus_noise[i])
 
         def margin(floquet: float) -> float:
             there = self.at(floquet)
             square = -(there.growth**2) or abs(there.plus[i] - there.minus[j]) ** 2 / 4
             # Linear far outside too, where the square would slow the search.
-            return 0.0 if abs(square) < 1e-9 * unit else square / np.sqrt(max(square, 0) + unit)
+            return 0.0 if abs(square) < blur else square / np.sqrt(max(square, 0) + unit)
 
         return _root(margin, inside, outside)
 

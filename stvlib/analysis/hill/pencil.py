@@ -52,15 +52,18 @@ class Spectrum(NamedTuple):
 
 
 class Pencil(ABC):
-    """Attributes:
-    half, size: how many vectors a field has on each side of the mean; and all together.
-    on_line: whether it stands for a pulse on the whole line.
-    extent: the share of the period on which eigenfunctions hold.
-    fewest_crossings: how many a scan follows, whatever they cost.
+    """It remembers its spectra.
+
+    Attributes:
+        half, size: how many vectors a field has on each side of the mean; and all together.
+        on_line: whether it stands for a pulse on the whole line.
+        extent: the share of the period on which eigenfunctions hold.
+        fewest_crossings: how many a scan follows, whatever they cost.
+        slack: an error of a real frequency that is not worth a larger basis.
     """
 
     on_line = False
-    extent = 1.0
+    extent, slack = 1.0, 0.0
     fewest_crossings = 8
 
     def __init__(self, background: Background, basis: Basis) -> None:

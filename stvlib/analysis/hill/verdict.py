@@ -22,6 +22,7 @@ class Checked(NamedTuple):
         error: of the fastest, with all that was dropped. Without one, the floor.
         unsettled: how much of the eigenvalues' error a larger basis could remove.
         doubtful: whether something grows beyond round-off, but not beyond that error.
+        beyond: the most that a collision above the horizon could grow. No larger basis lowers it.
     """
 
     spectrum: Spectrum
@@ -31,21 +32,31 @@ class Checked(NamedTuple):
     unsettled: float
     doubtful: bool
     highest_floor: float
+    beyond: float = 0.0
 
     @property
     def fastest(self) -> float:
         return float(self.rates.max(initial=0.0))
 
     @property
+    def is_settled(self) -> bool:
+        """Whether the eigenvalues below the horizon give a rate above its error, or a low floor."""
+        return self.error < (self.fastest or self.highest_floor)
+
+    @property
     def growth_rate(self) -> float:
-        """Above its error, or 0 above a low floor; else NaN."""
-        is_known = self.error < (self.fastest or self.highest_floor)
+        """The fastest, or 0 above a low floor; else NaN."""
+        is_known = self.is_settled and (self.fastest or self.beyond < self.highest_floor)
         return self.fastest if is_known else math.nan
 
     @property
     def bound(self) -> float:
         """The error of the growth rate; or, if that is NaN, the most that it could be."""
-        return self.error + math.isnan(self.growth_rate) * self.fastest
+        if math.isnan(self.growth_rate):
+            return max(self.error + self.fastest, self.beyond)
+        # What could pass for a floor is no error of a rate that is seen, as of a long side band.
+        is_faint = self.fastest and self.beyond < self.highest_floor
+        return self.error if is_faint else max(self.error, self.beyond - self.fastest)
 
     def widened(self, most: float) -> "Checked":
         """Allowing for a growth rate of up to `most` that these eigenvalues do not show."""
@@ -55,7 +66,7 @@ class Checked(NamedTuple):
         error = max(self.error, abs(self.fastest - better.fastest) + better.error)
         # However low the floor, a wave that is known to grow is not stable.
         floor = 0.0 if better.growth_rate > 0 else self.highest_floor
-        return self._replace(error=error, highest_floor=floor)
+        return self._replace(error=error, highest_floor=floor, beyond=better.beyond)
 
 
 def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
@@ -85,16 +96,15 @@ def check(fine: Pencil, coarse: Pencil, floquet: float) -> Checked:
     error = max(most.max(initial=0.0) - fastest, before - fastest, least)
     # On the line, real eigenvalues stand for the continuous spectrum, and do not converge.
     discrete = growth > 0 if fine.on_line else slice(None)
+    unsettled = np.minimum(moved - 10 * noise - fine.slack * (values.imag == 0), coupling)
     checked = Checked(
         found,
         converged,
         rates,
         float(error),
-        float(np.minimum(moved - 10 * noise, coupling)[discrete].max(initial=0.0)),
+        float(unsettled[discrete].max(initial=0.0)),
         bool(((growth > 10 * noise) & (growth < 1e3 * moved) & (growth >= fastest)).any()),
         HIGHEST_FLOOR * background.rate,
     )
     hidden = fine.hidden_growth(coarse)
-    # What could pass for a floor is no error of a rate that is seen, as of the longest side bands.
-    is_faint = fastest and hidden < checked.highest_floor and not fine.on_line
-    return checked if is_faint else checked.widened(hidden)
+    return checked.widened(hidden) if fine.on_line else checked._replace(beyond=hidden)

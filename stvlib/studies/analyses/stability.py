@@ -17,8 +17,8 @@ ANALYSIS = Analysis(
         "stability": Figure(
             late("plots.stability.coperiodic"),
             "Stability to perturbations of the wave's own period: the diagram coloured by "
-            "the spectrum, the growth rates, and the momentum V coloured by the sign of "
-            "d″ = \u2212dV/dc. Black dots are waves on grids of their own.",
+            "the spectrum, the growth rates, and for a scalar equation the momentum V coloured by "
+            "the sign of d″ = \u2212dV/dc. Black dots are waves on grids of their own.",
         ),
     },
 )

@@ -27,10 +27,13 @@ _WIDTHS = 3  # the horizon reaches at least to this many times the wave's mean h
 
 
 class SystemBackground(Background):
-    """Attributes:
-    partials: the coefficients of the program's partials, or numbers for the constant ones.
-    noise: the relative uncertainty of each term of the pencil.
-    horizon, farthest: the highest frequency that is examined, and the highest that can be.
+    """With `line`, the wave is a pulse, and linear waves are those of its far field.
+
+    Attributes:
+        partials: the coefficients of the program's partials, or numbers for the constant ones.
+        noise: the relative uncertainty of each term of the pencil.
+        horizon, farthest: the highest frequency that is examined, and the highest that can be.
+        goal: the growth rate that collisions above the horizon should stay under.
     """
 
     def __init__(self, problem: SystemProblem, state: Array, line: bool) -> None:
@@ -109,10 +112,10 @@ class SystemBackground(Background):
         # Where the floor is out of reach, only the collisions that stand above the rest are sought.
         lost = self.foretold(self.farthest)
         high, low = self.rate * np.array(_FLOORS)
-        cheap = self.foretold(self._reached[_CHEAP_RESONANT // self.program.count])
-        self.goal = max(
-            min(max(cheap, low), high), lost * (10 if lost > HIGHEST_FLOOR * self.rate else 1)
-        )
+        cheap = self._reached[_CHEAP_RESONANT // self.program.count]
+        self.goal = max(min(max(self.foretold(cheap), low), high), lost)
+        if lost > HIGHEST_FLOOR * self.rate:
+            self.goal, least = 10 * lost, max(least, cheap)
         wanted = self._collisions.frequencies[self._collisions.growth > self.goal]
         self.horizon = float(wanted.max(initial=least))
 

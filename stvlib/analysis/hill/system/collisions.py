@@ -48,7 +48,7 @@ def collisions(
     mixing = _mixing(matrices) * k[:, None, None]
     frequencies, growth = (
         [usual.max(axis=1)[1:]],
-        [frozen_growth(program, points, k).max(axis=1)[1:]],
+        [frozen_growth(program, points, k).mean(axis=1)[1:]],
     )
     for i, j in itertools.combinations(range(program.count), 2):
         steeper = wavenumber * np.maximum(slopes[..., i], slopes[..., j]).clip(min=1e-300)
@@ -63,9 +63,9 @@ def collisions(
 def _mixing(matrices: Array) -> Array:
     """By (k, family, family), the geometric mean of the most that each drives the other."""
     mean = matrices.mean(axis=1)
-    # The fields' sizes in a short wave differ by powers of k, which would spoil the inverse.
     speeds, shapes = np.linalg.eig(mean)
     shapes = np.take_along_axis(shapes, np.argsort(speeds.real)[:, None], 2)
+    # The fields' sizes in a short wave differ by powers of k, which would spoil the inverse.
     sizes = np.abs(shapes).max(axis=2, keepdims=True).clip(min=1e-100)
     duals = np.linalg.pinv(shapes / sizes) / sizes.swapaxes(1, 2)
     driven = np.abs(duals[:, None] @ (matrices - mean[:, None]) @ shapes[:, None]).max(axis=1)

@@ -25,9 +25,12 @@ class Translation(NamedTuple):
 
 
 class Linearised:
-    """Attributes:
-    means, mirror: the places of the means; and for each place, that of the opposite harmonic.
-    translation: None for a flat wave.
+    """Places are by (field, part).
+
+    Attributes:
+        means, positive: the places of the means, and of the positive harmonics.
+        mirror: for each place, that of the opposite harmonic.
+        translation: None for a flat wave.
     """
 
     def __init__(self, background: SystemBackground, basis: Basis) -> None:

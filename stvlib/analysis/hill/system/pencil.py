@@ -44,6 +44,7 @@ class SystemPencil(Pencil):
     def __init__(self, background: SystemBackground, basis: Basis, fitted: bool = True) -> None:
         super().__init__(background, basis)
         self._linearised, self._fitted = Linearised(background, basis), fitted
+        self.slack = min(background.goal, HIGHEST_FLOOR * background.rate) / 10
         self._orders: dict[float, Any] = {}
 
     def _is_long(self, floquet: float) -> bool:
@@ -99,16 +100,15 @@ class SystemPencil(Pencil):
 
         Only those near the window are told apart by their eigenvectors. The rest keep their order.
         """
-        sizes = [np.abs(self.spectrum(floquet).values.real) for floquet in (first, second)]
-        count = max(np.count_nonzero(size < 1.25 * self.background.horizon) for size in sizes) + 4
-        near = [np.argsort(size, kind="stable")[:count] for size in sizes]
+        edges = 1.25 * self.background.horizon * np.array([-1, 1])
+        ends = np.array(
+            [self.spectrum(mu).values.real.searchsorted(edges) for mu in (first, second)]
+        )
+        near, places = slice(max(0, ends.min() - 2), ends.max() + 2), np.arange(self.size)
         if self.background.is_singular:  # the longest mode comes from far outside
-            near = [np.arange(self.size)] * 2
-        costs = -np.log(np.abs(self._overlaps(first, second, *near)) + 1e-30)
-        places = np.empty(self.size, dtype=int)
-        places[near[0]] = near[1][linear_sum_assignment(np.nan_to_num(costs, nan=70.0))[1]]
-        far = [np.delete(np.arange(self.size), chosen) for chosen in near]
-        places[far[0]] = far[1]
+            near = slice(None)
+        costs = -np.log(np.abs(self._overlaps(first, second, near, near)) + 1e-30)
+        places[near] = places[near][linear_sum_assignment(np.nan_to_num(costs, nan=70.0))[1]]
         return places
 
     def rivals(self, floquet: float) -> tuple[Any, Any]:
