@@ -109,12 +109,12 @@ def pairs(
 
     longer, shorter = waves
     rate, before, settled = longer.rate, math.inf, False
-    most = MOST_WHOLE_MODES // len(longer.fields)
+    most = MOST_WHOLE_MODES // (count := len(longer.fields))
     whole = min(max(shorter.resonant_modes() + 5, least), 2 * most // 3)
     coarse = pencil(shorter, whole, 0)
     for level in itertools.count(1):
         needed = longer.resonant_modes(coarse.busiest(probes)) + 5
-        whole = min(max(whole + 2 + whole // 4, needed), most)
+        whole = min(max(whole + 2 + whole // (4 * count), needed), most)
         fine = pencil(longer, whole, level)
         last = level == len(_TOLERANCES) - 1 or whole == most
         if not settled:
@@ -122,7 +122,7 @@ def pairs(
             stalled = before / 2 < unsettled < 1e3 * _SETTLED * rate
             settled, before = unsettled <= _SETTLED * rate or stalled or last, unsettled
         if settled and (wider := fine.widened()):
-            yield from pairs((wider, wider), probes, line=line, least=whole)
+            yield from pairs((wider, wider), probes, line=line, least=coarse.basis.last)
             return
         if settled:
             yield fine, coarse

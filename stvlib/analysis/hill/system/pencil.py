@@ -22,7 +22,7 @@ _SAFETY = 10  # on a coupling that is interpolated
 _TOP = 0.7  # of the horizon: eigenvalues above it show what lies past it
 # Two that would meet only after this many times their harmonic are nearing a limit instead.
 _AHEAD = 0.75
-_WIDENING = 1.6
+_WIDENING = 1.35
 _TURNED = 0.05  # the squared sine of the angle by which two eigenvectors turn as they repel
 _EDGE_SHARE = 1e-4  # the most of a plain basis's eigenvector that its last third may hold
 _RISE = 1.3  # of an ill-posed growth rate when the modes double; the square root's is 1.41
