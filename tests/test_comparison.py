@@ -186,7 +186,7 @@ def test_a_study_that_cannot_compare_is_refused_before_any_job(keys, message, tm
     model = "{system: [eta_t + q_x = 0, q_t + (eta + 3/2*eta^2)_x - q_xxt/3 = 0]}"
     study = f"studies: {{a: {{equation: {model}, wavelength: 9, reference: euler, {keys}}}}}"
     (tmp_path / "study.yaml").write_text(study)
-    assert message in " ".join(run(tmp_path, "stvlib", "run", "study.yaml", status=1).split())
+    assert message in " ".join(run(tmp_path, "stvlib", "run", "study.yaml", status=2).split())
     assert not (tmp_path / "results/branches").exists()
 
 
