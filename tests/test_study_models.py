@@ -5,6 +5,7 @@ import math
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import jsonschema
 import numpy as np
@@ -236,18 +237,42 @@ def test_the_commands_show_systems(two_way, tmp_path, capsys):
     assert "mean[u]" in shown
 
 
-@pytest.mark.filterwarnings("always::UserWarning")
+def report_of(study):
+    """From the results in this folder."""
+    reports.write_events(layout.branch_files(study), [{}], "events.csv")
+    report, page = map(Path, layout.targets(study)[-2:])
+    figures, results = layout.figures(study), layout.results(study)
+    reports.write_report("s", study.describe(), "events.csv", figures, results, report, page)
+    assert page.exists()
+    return report.read_text()
+
+
 def test_a_warning_outlives_its_log_and_reaches_the_report(read, tmp_path, monkeypatch):
     more = "boundary: minimum, max_height: 0.3, resolutions: 64"
     study = read("{name: capillary_whitham, parameters: {tau: 0.2}}", more)
     monkeypatch.chdir(tmp_path)
-    (file,) = layout.results(study)
     with pytest.warns(UserWarning, match="not the trough"):
-        branch_of(study.cases[0], file, "64")
-    reports.write_events([file], [{}], "events.csv")
-    report, page = layout.targets(study)[-2:]
-    reports.write_report("s", study.describe(), "events.csv", {}, [file], report, page)
-    assert re.search(
-        "## Warnings\n\n- `branches/s/n64`: .* not the trough", (tmp_path / report).read_text()
-    )
-    assert (tmp_path / page).exists()
+        branch_of(study.cases[0], *layout.results(study), "64")
+    assert re.search("## Warnings\n\n- `branches/s/n64`: .* not the trough", report_of(study))
+
+
+def test_the_report_of_an_ill_posed_system_says_so(read, tmp_path, monkeypatch):
+    more = "boundary: mean, max_height: 0.1, resolutions: 32, sidebands: {heights: 0.1}"
+    study = read("whitham_boussinesq", more)
+    monkeypatch.chdir(tmp_path)
+    (case,), (branch, result) = study.cases, layout.results(study)
+    branch_of(case, branch)
+    settings = case.equation, case.branch, study.analyses["sidebands"]
+    with pytest.warns(UserWarning, match="ill-posed"):
+        jobs.analyse("sidebands", [branch], *settings, result)
+    report = report_of(study)
+    assert re.search("- `sidebands/s`: .*ill-posed", report)
+    assert re.search(r"\n\| 0.1 \| [0-9.]+ \| (undetermined|inf) \|", report)
+
+
+@pytest.mark.filterwarnings("ignore:The event modulational .* may be off by .e-0[89]")
+def test_a_study_locates_the_modulational_threshold(read, tmp_path):
+    (case,) = read("whitham", "max_height: 0.45, locate: modulational").cases
+    event, _ = reports.event_rows(branch_of(case, tmp_path / "a.nc", "128"))
+    assert event["event"] == "modulational"
+    assert float(event["height"]) == pytest.approx(0.3902788, abs=2e-7)
