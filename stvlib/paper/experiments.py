@@ -15,10 +15,10 @@ from stvlib.dynamics.evolve import modes_of
 from stvlib.equations.stored import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
-from stvlib.paper import collision
 from stvlib.paper.highest_solitary import highest_solitary
 from stvlib.paper.two_way import two_way
 from stvlib.storage import load, save
+from stvlib.studies.entry import late
 from stvlib.waves.branches.branch_points import repeats
 from stvlib.waves.branches.wave import pick
 from stvlib.waves.datasets.series import coefficients
@@ -179,12 +179,11 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         benjamin,
         highest_solitary,
         two_way,
-        collision.collision_merging,
-        collision.collision_scan,
-        collision.collision_growth,
-        collision.collision_fixed_grid,
     )
 }
+# Only these wait for scipy.signal, which takes longer to load than most of the others to run.
+for _name in ("merging", "scan", "growth", "fixed_grid"):
+    EXPERIMENTS[f"collision_{_name}"] = late(f"paper.collision.collision_{_name}")
 
 
 def run(name: str, inputs: Sequence[str], output: str) -> None:

@@ -21,7 +21,7 @@ _STUDY_FIGURES = {
     "kdv_cnoidal": ["sidebands"],
     "benjamin_l1": ["connected", "solitary"],
     "whitham_solitary": ["solitary"],
-    "hur_pandey": ["profiles", "sidebands"],
+    "hur_pandey": ["profiles"],
     "against_euler": ["comparison", "comparison_profiles"],
 }
 _NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES} - {"against_euler"}

@@ -66,5 +66,5 @@ def sections(results: Results) -> list[Section]:
             float(found.threshold),
         ),
     ]
-    figures = ["hur_pandey/profiles", "hur_pandey/sidebands"]
+    figures = ["hur_pandey/profiles"]
     return [Section("Past the paper: Hur and Pandey's two-way system", figures, claims)]
