@@ -77,6 +77,7 @@ def test_the_longest_side_bands_and_the_narrowest_bubbles_of_a_low_wave():
     assert found.growth_rate_error.max() < 1e-11
 
 
+@pytest.mark.long
 def test_the_fastest_bubble_may_lie_far_above_the_waves_own_modes():
     """The two families of BBM-BBM draw together, so their strongest collision is the last."""
     wave = stvlib.compute_wave(stvlib.equation("abcd"), 9, 1e-3, "mean")
@@ -200,7 +201,7 @@ def test_eigenfunctions_have_every_field(floquet):
 def test_whitham_boussinesq_is_ill_posed(modes, largest):
     wave = stvlib.compute_wave(ILL_POSED, 2 * pi, 0.2, "mean")
     with pytest.warns(stvlib.ResolutionWarning, match="ill-posed"):
-        found = stvlib.spectrum(wave, 0, modes)
+        found = stvlib.spectrum(wave, 0.1, modes)
     assert found.eigenvalue_real.max() == pytest.approx(largest, rel=3e-3)
     assert (found.verdict, found.ill_posed) == ("undetermined", True)
     assert np.isnan(found.growth_rate).all()
@@ -214,11 +215,24 @@ def test_ill_posedness_is_told_though_no_mode_shows_it(height):
     assert np.isinf(found.growth_rate_error).all()
 
 
+def test_a_slope_that_diffuses_backwards_is_ill_posed_unless_dispersion_outruns_it():
+    weak, strong = (
+        stvlib.compute_wave(
+            stvlib.System("u_t + (K(u) + u^2 + u_x^2/10)_x = 0", {"K": symbol}), 6, 0.1
+        )
+        for symbol in ("sqrt(tanh(k)/k)", "-k^2")
+    )
+    with pytest.warns(stvlib.ResolutionWarning, match="ill-posed.*backward diffusion"):
+        assert stvlib.spectrum(weak).verdict == "undetermined"
+    assert stvlib.spectrum(strong).verdict == "stable"
+
+
 def test_a_raised_level_makes_whitham_boussinesq_well_posed():
     wave = stvlib.compute_wave(ILL_POSED, 2 * pi, 0.02, "mean", level={"eta": 0.3})
     assert not stvlib.spectrum(wave).ill_posed
 
 
+@pytest.mark.long
 def test_growth_with_the_modes_tells_ill_posedness_too(monkeypatch):
     monkeypatch.setattr(frozen, "is_ill_posed", lambda *_: False)
     with pytest.warns(stvlib.ResolutionWarning, match="ill-posed.*rises with the modes"):
@@ -251,13 +265,14 @@ def test_an_unstable_pulse_of_two_fields_against_an_exponential_weight():
     def laws(e, u):
         return [(e - e.x.x * (1 / 6), u + e**7), (u - 0.25 * u.x.x, e)]
 
-    box = stvlib.solitary_wave(stvlib.System(lines), 1.08, 50)
-    expected = DenseSystem(laws, box, 150).frequencies(0.3j * 50 / (2 * pi)).imag.max()
-    assert found.growth_rate[0] == pytest.approx(expected, abs=1e-7)
+    box = stvlib.solitary_wave(stvlib.System(lines), 1.08, 40)
+    expected = DenseSystem(laws, box, 160).frequencies(0.3j * 40 / (2 * pi)).imag.max()
+    assert found.growth_rate[0] == pytest.approx(expected, abs=1e-8)
     assert expected > 1e-3
     assert np.isfinite(found.eigenfunctions_real).all()
 
 
+@pytest.mark.long
 def test_the_analyses_of_a_system(tmp_path):
     branch = stvlib.compute_branch(SERRE, 2 * pi, "mean", max_height=0.2)
     same = stvlib.analyse(branch.isel(step=slice(-3, None)), "stability")
@@ -275,6 +290,7 @@ def test_the_analyses_of_a_system(tmp_path):
         stvlib.plot(stvlib.load(tmp_path / "result.nc")).savefig(tmp_path / "figure.png", dpi=30)
 
 
+@pytest.mark.long
 def test_the_analyses_of_an_ill_posed_system(tmp_path):
     branch = stvlib.compute_branch(ILL_POSED, 2 * pi, "mean", max_height=0.1)
     for key, settings in ("stability", {}), ("sidebands", {"heights": [0.1]}):

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from stvlib import datasets
 from stvlib.analysis import spectra
+from stvlib.analysis.hill import ladder
 from stvlib.analysis.hill.findings import Findings, examine
 from stvlib.equations.equation import Equation, check_equation, symbol_on_modes
 from stvlib.equations.model import Model, check_model
@@ -24,7 +25,7 @@ from stvlib.waves.branches.wave import compute_wave, pick, refine, wave_between
 from stvlib.waves.datasets.states import provenance
 
 _KEPT, _KEPT_OVER_EXPONENTS = 40, 600  # eigenvalues that are stored for each wave
-_CHEAP_MODES = 48  # for one field; two families collide as far out as the square of the bandwidth
+_CHEAP_MODES, _CHEAP_RESONANT = 48, 56  # a wave's bandwidth, and its `Background.cost`
 
 
 def functionals(branch: xr.Dataset) -> tuple[Array, Array]:
@@ -207,21 +208,28 @@ def branch_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Da
     return stability.assign(branch[["speed", "height", "l2_norm", "event"]].data_vars)
 
 
+def _cheap_heights(branch: xr.Dataset) -> list[float]:
+    bandwidths = [cosine.bandwidth(a, 1e-7) for a in cosine.to_coefficients(branch.profile.values)]
+    steps = np.flatnonzero((np.array(bandwidths) <= _CHEAP_MODES) & branch.resolved.values)
+    if len(steps) < 2:
+        raise InputError(f"No wave is resolved by {_CHEAP_MODES} modes. Give the heights.")
+    heights, count = branch.height.values[steps], 8
+    if len(datasets.field_names(branch)) > 1:
+        found = (ladder.backgrounds(branch.isel(step=i), None) for i in steps[1:])
+        costs = (waves[0].cost() if waves else math.inf for waves in found)
+        cheap = len(list(itertools.takewhile(lambda cost: cost <= _CHEAP_RESONANT, costs)))
+        heights, count = (heights[: 1 + cheap], 6) if cheap else (heights[:3], 2)
+    return np.linspace(heights[0], heights.max(), count + 1)[1:].tolist()
+
+
 def sideband_stability(branch: xr.Dataset, heights: Sequence[float] = ()) -> xr.Dataset:
     """The largest growth rate over all Floquet exponents at some heights of a branch.
 
-    By default, eight heights among the waves that few modes resolve. The spectrum of the
-    last wave is kept whole, with its fastest growing eigenfunction.
+    By default, eight heights among the waves that few modes resolve. Several fields get six, or
+    two if even low waves take many modes. The last wave's spectrum is kept whole, with its fastest
+    growing eigenfunction.
     """
-    if not len(heights):
-        bandwidths = [
-            cosine.bandwidth(a, 1e-7) for a in cosine.to_coefficients(branch.profile.values)
-        ]
-        modes = _CHEAP_MODES // min(len(datasets.field_names(branch)) ** 2, 4)
-        cheap = branch.height.values[(np.array(bandwidths) <= modes) & branch.resolved.values]
-        if len(cheap) < 2:
-            raise InputError(f"No wave is resolved by {modes} modes. Give the heights.")
-        heights = np.linspace(cheap[0], cheap.max(), 9)[1:].tolist()
+    heights = heights if len(heights) else _cheap_heights(branch)
     waves = [pick(branch, "height", height) for height in heights]
     found = [spectra.spectrum(wave, "auto") for wave in waves]
     peaks = [_peak(spectrum) for spectrum in found]

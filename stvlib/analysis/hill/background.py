@@ -50,6 +50,10 @@ class Background(ABC):
     def resonant_modes(self, frequency: float = 0.0) -> int:
         """The last harmonic that can take part in a collision, or that has this `frequency`."""
 
+    def cost(self) -> float:
+        """How many modes the collisions above the wave's own bandwidth take; inf if too many."""
+        return 0.0
+
     def overtaken_modes(self, floquet: float | Array) -> int:
         """How many more a singular symbol makes the longest mode pass, at these exponents."""
         return 0

@@ -39,20 +39,22 @@ def telling_points(program: Program, partials: Partials, slack: float = 0.0) -> 
     return program.each(picked, partials)
 
 
-def frozen_matrices(program: Program, partials: Partials, k: Any) -> Any:
+def frozen_matrices(program: Program, partials: Partials, k: Any, odd: bool = False) -> Any:
     """D'^-1 F' by (k, point, field, field), or 0 where D' is singular.
 
-    Derivatives of odd order are left out. They come from the coefficients' slopes, and what they
-    add to a short wave on one side of a crest they take from it on the other.
+    Derivatives of `odd` order are left out, unless asked for. They come from the coefficients'
+    slopes, and what they add to a short wave on one side of a crest they take from it on the other.
     """
     count, points = program.count, max(np.size(p) for row in partials for p in row)
     grid = _Frozen(program, np.repeat(np.asarray(k, dtype=float), points))
-    tiled = program.each(lambda p, odd: np.tile(p, len(k)) if np.size(p) > 1 else p, partials)
+    tiled = program.each(lambda p, _: np.tile(p, len(k)) if np.size(p) > 1 else p, partials)
     units = np.broadcast_to(np.eye(count, dtype=complex)[..., None], (count, count, len(grid.k)))
     with np.errstate(all="ignore"):
-        density, flux = (part.real.T for part in grid.outputs(grid.changes(tiled, units)))
+        density, flux = (
+            (part if odd else part.real).T for part in grid.outputs(grid.changes(tiled, units))
+        )
         regular = np.isfinite(density + flux).all(axis=(1, 2)) & (np.linalg.det(density) != 0)
-        matrices = np.zeros(flux.shape)
+        matrices = np.zeros_like(flux)
         matrices[regular] = np.linalg.solve(density[regular], flux[regular])
     return np.nan_to_num(matrices, posinf=0, neginf=0).reshape(len(k), points, count, count)
 
@@ -78,4 +80,21 @@ def is_ill_posed(program: Program, partials: Partials, wavenumber: float, slack:
         with suppress(InputError):  # a multiplier overflows
             rates = frozen_growth(program, points, wavenumber * _SHORTER[:rungs])
             return bool(((rates[:-1] > 0) & (rates[1:] > 1.5 * rates[:-1])).any())
+    return False
+
+
+def is_backward_diffusive(program: Program, partials: Partials, wavenumber: float) -> bool:
+    """Whether the odd derivatives amplify short waves without bound as they pass a slope.
+
+    That needs them to outgrow the dispersion, which carries a wave to where it decays again.
+    """
+    points = telling_points(program, partials)
+    for rungs in range(len(_SHORTER) // 2, 1, -1):
+        k = wavenumber * np.append(1.0, _SHORTER[:rungs])
+        with suppress(InputError):
+            speeds = np.linalg.eigvals(frozen_matrices(program, points, k, odd=True))
+            counts = np.abs(speeds.imag) > _REAL * np.abs(speeds).max(axis=(1, 2), keepdims=True)
+            passing = np.abs(speeds.real) + np.abs(speeds[0]).max() + 1e-300
+            gains = (k * (counts * np.abs(speeds.imag) / passing).max(axis=(1, 2)))[-2:]
+            return bool(gains[1] > 3 * gains[0] > 0)
     return False

@@ -1,6 +1,7 @@
 """The wave of a `System` that is perturbed, and the frequencies up to which it is examined."""
 
 import copy
+import math
 from typing import Any, Self
 
 import numpy as np
@@ -72,6 +73,8 @@ class SystemBackground(Background):
         slack = 1e-10 + 100 * problem.layout.tail(state)
         if frozen.is_ill_posed(self.program, values, self.wavenumber * n, slack):
             self.ill_posed = "somewhere on it, short waves grow the faster the shorter they are"
+        elif frozen.is_backward_diffusive(self.program, values, self.wavenumber * n):
+            self.ill_posed = "on one side of a crest, its slope acts as a backward diffusion"
         self._set_horizon(far if line else values, line)
 
     def _partials(self, n: int) -> tuple[CosineGrid, Partials]:
@@ -109,20 +112,24 @@ class SystemBackground(Background):
             met = self._reached[:count], passed * self.rate * envelope[1 : count + 1]
             found = Collisions(*map(np.concatenate, zip(found, met, strict=True)))
         self._collisions = Collisions(_MARGIN * found.frequencies, _SAFETY * found.growth)
-        # Where the floor is out of reach, only the collisions that stand above the rest are sought.
-        lost = self.foretold(self.farthest)
-        high, low = self.rate * np.array(_FLOORS)
+        lost, (high, low) = self.foretold(self.farthest), self.rate * np.array(_FLOORS)
         cheap = self._reached[_CHEAP_RESONANT // self.program.count]
         self.goal = max(min(max(self.foretold(cheap), low), high), lost)
-        if lost > HIGHEST_FLOOR * self.rate:
-            self.goal, least = 10 * lost, max(least, cheap)
         wanted = self._collisions.frequencies[self._collisions.growth > self.goal]
         self.horizon = float(wanted.max(initial=least))
+        if lost > HIGHEST_FLOOR * self.rate:  # no basis could show the wave stable
+            self.horizon = self.farthest = float(max(least, 2 * cheap))
 
     def foretold(self, frequency: float) -> float:
         """About the most that a collision above this frequency grows."""
         frequencies, growth = self._collisions
         return float(growth[frequencies > frequency].max(initial=0.0))
+
+    def cost(self) -> float:
+        if self.ill_posed or self.program.count == 1:
+            return 0.0
+        within_reach = self.goal < HIGHEST_FLOOR * self.rate
+        return self.program.count * self.resonant_modes() if within_reach else math.inf
 
     def widened(self, factor: float) -> Self:
         other = copy.copy(self)
