@@ -19,6 +19,7 @@ from stvlib.numerics.work import OutOfWorkError
 from stvlib.waves.branches import branch, grids
 from stvlib.waves.branches import guess as guesses
 from stvlib.waves.branches.endings import not_on_branch
+from stvlib.waves.branches.leap import leap
 from stvlib.waves.branches.tracer import DEFAULT_STEPS, WORKING_TAIL, Tracer
 from stvlib.waves.datasets.states import (
     restore,
@@ -107,6 +108,8 @@ def compute_wave(
     wanted = f"speed {speed}" if height is None else f"height {height}"
     if guess is not None:
         problem, state = _from_guess(problem, guess, closing, height, size, wanted)
+    elif height and occurrence == 1 and (found := leap(problem, height, size)):
+        problem, state = found
     else:
         tracer = search(problem, size, height, speed, occurrence)
         if tracer.stop_reason != reached:
