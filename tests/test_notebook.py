@@ -94,7 +94,9 @@ def low():
     return stvlib.compute_branch(whitham, 2 * np.pi, n=64, max_height=0.2, max_step=0.5)
 
 
-@pytest.mark.parametrize("name", keys.ANALYSES)
+@pytest.mark.parametrize(
+    "name", [key for key, entry in keys.ANALYSES.items() if not entry.of_study]
+)
 def test_analyse_gives_what_a_study_stores_and_plot_draws_it(low, name, tmp_path):
     written = {
         key: [str(v) for v in value] if np.ndim(value) else str(value)
