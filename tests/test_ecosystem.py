@@ -8,6 +8,7 @@ import subprocess
 import termios
 
 import conda
+import pytest
 from commands import BIN, PLAIN, ROOT, STUDY, copy_checkout, outputs, run
 
 import stvlib
@@ -59,6 +60,14 @@ use rule * from waves as waves_*
     images = re.findall(r"\]\((.*\.png)\)", report.read_text())
     assert [(report.parent / image).exists() for image in images] == [True, True]
     assert "Nothing to be done" in run(tmp_path, "snakemake", "-n", "waves_all")
+
+
+@pytest.mark.long
+def test_jobs_start_from_an_environment_whose_path_has_a_space(tmp_path):
+    (tmp_path / "my env").symlink_to(BIN.parent)
+    (tmp_path / "s.yaml").write_text(STUDY)
+    run(tmp_path, tmp_path / "my env/bin/python", "-m", "stvlib", "run", "s.yaml", BRANCH)
+    assert stvlib.load(tmp_path / BRANCH).height[-1] == pytest.approx(0.2)
 
 
 def test_a_terminal_shows_a_bar_and_then_only_the_summary(tmp_path):
