@@ -1,10 +1,3 @@
-from stvlib.studies.analyses import ANALYSES
-
-
-def analyses_where(condition):
-    return "|".join(key for key, entry in ANALYSES.items() if condition(entry)) or "(?!)"
-
-
 localrules:
     table,
 

@@ -2,6 +2,7 @@ import re
 import sys
 from pathlib import Path
 
+from stvlib.studies.analyses import ANALYSES
 from stvlib.studies.config import load_config, module_config
 from stvlib.errors import StvlibError
 from stvlib.paper.layout import PaperLayout
@@ -61,3 +62,7 @@ def analysis_size(wildcards):
 def finest_size(wildcards):
     study = STUDIES.get(wildcards.case.partition("/")[0])
     return study.resolutions[-1] if study else "auto"
+
+
+def analyses_where(condition):
+    return "|".join(key for key, entry in ANALYSES.items() if condition(entry)) or "(?!)"
