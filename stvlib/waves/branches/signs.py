@@ -13,9 +13,13 @@ from stvlib.waves.discrete.problem import SteadyProblem
 Test = Callable[[SteadyProblem, Array], tuple[float, float]]
 
 NOISE = 1e-7  # a change of a test over a step below which its sign means nothing
-VAGUE = 1e-8  # the error of a zero's place, relative to the wave, that is worth a word
 _BESIDE = 1e-4  # the arclength over which a test's slope is taken
 _JUMP = 1e-3  # a step this short that shows no zero between opposite signs holds a jump
+
+
+def allowed_error(tail: float) -> float:
+    """Of a zero's place, relative to the wave. A test's bound counts the tail many times over."""
+    return 1e-8 + 300 * tail
 
 
 class SignWatch:
@@ -54,7 +58,7 @@ class SignWatch:
         if error:
             beside = point.state + _BESIDE * segment.metric.unit(point.tangent)
             error *= _BESIDE / (abs(test(problem, beside)[0] - value) + 1e-300)
-        if error > VAGUE:
+        if error > allowed_error(problem.layout.tail(point.state)):
             self._vague.append(
                 f"The event {name} at height {problem.extrema(point.state).height:.7g} may be off "
                 f"by {error:.0e} of the wave, as its test is near to round-off."

@@ -106,10 +106,10 @@ class _Breaking(_Singular):
         return matrix / (np.linalg.norm(matrix, axis=1).mean() or 1.0)
 
     def solved(self, problem: SteadyProblem) -> Problem:
-        return _Symmetric(problem, self._kept(problem, problem.n))
+        return Symmetric(problem, self._kept(problem, problem.n))
 
 
-class _Symmetric:
+class Symmetric:
     """The equations and the unknowns that a symmetry keeps."""
 
     def __init__(self, problem: SteadyProblem, kept: Array) -> None:

@@ -31,6 +31,8 @@ from stvlib.waves.discrete.problem import SteadyProblem
 HOLDS = ("height", "speed", "event")
 _BACK = 4  # times the range: how far behind its start a curve that has turned is followed
 _AT_FOLD = 1e-4  # the parameter's share of the tangent below which the start is taken for a fold
+_COARSER = 4  # than n="auto", for a threshold in an overview: its test costs ten solves
+_LAST_TAIL = datasets.RESOLVED_TAIL / 4  # a step further, a threshold would have no test
 _ELSEWHERE = 0.1  # the first correction from which the event is not the one that the wave marks
 
 
@@ -70,20 +72,27 @@ def continue_wave(
         wavelength and parameters. `stop_reason` is "reached"; any other comes with a warning.
     """
     start = Start.of(wave, parameter, hold, equation, boundary)
-    to, first = limits.real("to", to), start.parameter.start
+    (to, stops), first = check_range(start.parameter, to, at), start.parameter.start
     behind = first - _BACK * math.copysign(max(abs(to - first), abs(first)), to - first)
     if parameter == "wavelength":
-        ratio = max(limits.positive("to", to) / first, first / to, _BACK)
+        ratio = max(to / first, first / to, _BACK)
         behind = first / ratio if to > first else first * ratio
+    settings = limits.grid_size(n), locate, branch_points, max_height, max_steps, max_step
+    return follow_curve(start, to, behind, stops, *settings)
+
+
+def check_range(parameter: Parameter, to: Any, at: Any) -> tuple[float, list[float]]:
+    name, first = parameter.name, parameter.start
+    to = (limits.positive if name == "wavelength" else limits.real)("to", to)
     listed: Any = at if np.iterable(at) and not isinstance(at, str) else [at]
     stops = [limits.real("at", value) for value in listed]
     if outside := [value for value in stops if (value - first) * (to - value) < -1e-12 * value**2]:
         raise InputError(
-            f"at: {outside[0]:g} is not between the wave's {parameter}, {first:g}, and to={to:g}. "
+            f"at: {outside[0]:g} is not between the wave's {name}, {first:g}, and to={to:g}. "
             "Leave it out, or continue the wave that way too."
         )
-    settings = limits.grid_size(n), locate, branch_points, max_height, max_steps, max_step
-    return follow_curve(start, to, behind, stops, *settings)
+    parameter.check("to", to)
+    return to, stops
 
 
 class Start(NamedTuple):
@@ -132,18 +141,23 @@ def follow_curve(
     max_height: float | None = None,
     max_steps: int | None = None,
     max_step: float = 0.1,
-    extrema: bool = True,
+    overview: bool = False,
 ) -> xr.Dataset:
-    """The curve that sets out towards `to`, and ends there or, having turned, at `behind`."""
+    """The curve that sets out towards `to`, and ends there or, having turned, at `behind`.
+
+    For an `overview`, extrema are not located on the way, a threshold's grid stops doubling
+    sooner, and an event is left where its waves are no longer resolved.
+    """
     problem, state, parameter, held, multiple = start
     parameter.span = abs(to - parameter.start)
     last, height = parameter.check("to", to), problem.extrema(state).height
     if held in problem.ends():
-        n, extrema = n or problem.n, False  # the extrema of such waves are the grid's
+        n = n or problem.n
     plan = branch.make_plan(problem, n, max_height, branch_points, max_steps, max_step, locate)
     if plan.max_height is not None and height > plan.max_height * (1 + 1e-9):
         raise InputError(f"The wave's height, {height:.7g}, is above max_height. Raise that.")
-    limit = (grids.auto_limit(each, each.strength(height)) for each in (problem, last))
+    coarser = _COARSER if overview and held in branch.THRESHOLDS else 1
+    limit = (grids.auto_limit(each, each.strength(height)) // coarser for each in (problem, last))
     finest = n or min(max(problem.n, *limit), limits.MAX_STORED_VALUES // (max_steps or 256))
     # At a fixed speed, the parameter turns back just where the wave is a turning point.
     fold = "turning_point" if held == "speed" else "fold"
@@ -154,15 +168,17 @@ def follow_curve(
         max_steps=min(plan.max_steps, limits.MAX_STORED_VALUES // finest),
         max_height=None if held == "height" else plan.max_height,
         amplitude_unit=height,
-        extrema=watched if extrema else (),
+        extrema=() if overview or held in problem.ends() else watched,
         tests={name: on_curves(test) for name, test in plan.tests.items() if name != held},
         multiples=[m for m in plan.multiples if held != "branch_point" or m != multiple],
     )
+    only_resolved = held in branch.THRESHOLDS or (overview and held not in problem.ends())
     route = Route(
         bounds=dict(sorted({"reached": to, "turned_back": behind}.items(), key=lambda b: b[1])),
         at=list(at),
         ends=sorted({*problem.ends(), *last.ends()} - {held}),
         fold=fold,
+        last_tail=_LAST_TAIL if only_resolved else math.inf,
         stride=plan.max_step * np.clip(parameter.span / parameter.unit(parameter.start), 1e-4, 1.0),
     )
     trace = functools.partial(_trace, start, route)

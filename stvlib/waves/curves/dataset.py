@@ -10,7 +10,7 @@ from stvlib.errors import EarlyStopWarning, ResolutionWarning, warn
 from stvlib.numerics.segment import Point
 from stvlib.waves.branches import branch
 from stvlib.waves.branches.endings import ENDS, stall_advice
-from stvlib.waves.branches.signs import VAGUE
+from stvlib.waves.branches.signs import allowed_error
 from stvlib.waves.curves.problem import PARAMETER, own_part
 from stvlib.waves.curves.tracer import CurveTracer
 from stvlib.waves.datasets.states import (
@@ -23,7 +23,8 @@ from stvlib.waves.datasets.states import (
 
 _ENDS = ENDS | {
     "turned_back": "as it has turned back at a fold, and leads away",
-    "round_off": "as the event's test sinks into round-off, which would soon move the waves",
+    "round_off": "as the event's test grows too faint or too sharp for double precision",
+    "unresolved": "as the event has no test on under-resolved waves; a larger n goes further",
     "max_height": "at max_height",
     "max_steps": "after max_steps waves",
     "strongly_nonlinear": "as its waves grow without bound",
@@ -63,11 +64,12 @@ def finish(tracer: CurveTracer, n: int | None, held: str, multiple: int) -> xr.D
     if parameter.name == "wavelength":
         coordinates["x"] = (("step", "x"), np.array(nodes), coordinates["x"][2])
     settings: dict[str, Any] = branch.settings_of(tracer) | {"hold": held}
+    settings["at"] = " ".join(repr(float(value)) for value in tracer.route.at) or None
     first = attributes_of(parameter.problem(parameter.start, n))
     curve = datasets.build("branch", variables, coordinates, first | blank | settings)
     if tracer.stop_reason != "reached":
         warn(f"{_ending(tracer)} The {len(values)} waves found are kept.", EarlyStopWarning)
-    if (error := tracer.curve.hold.error) > 10 * VAGUE:
+    if (error := tracer.curve.hold.error) > 10 * allowed_error(curve["tail"].values[-1]):
         warn(f"The last wave may be off the event by {error:.0e} of its size.", ResolutionWarning)
     branch.warn_of_lapses(tracer)
     warn_if_unresolved(curve)

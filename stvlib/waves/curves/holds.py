@@ -99,7 +99,10 @@ class ByTest(Hold):
 
     def value(self, problem: SteadyProblem, state: Array, heading: Heading) -> float:
         plane = Hyperplane(heading.normal(problem, state))
-        self._nearest = state, newton(self.solved(problem), plane, state, max_iterations=8)[0]
+        # A low wave's speed differs from the linear one by little more than the tolerance.
+        low = problem.extrema(state).height < problem.amplitude_scale / 4
+        nearest, _ = newton(self.solved(problem), plane, state, polish=low, max_iterations=8)
+        self._nearest = state, nearest
         return self.test(problem, self._nearest[1])
 
     def gradient(self, frame: Frame, unit: float) -> tuple[Array, float]:

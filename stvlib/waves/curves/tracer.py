@@ -15,7 +15,7 @@ from stvlib.numerics.newton import Condition, Hyperplane, newton
 from stvlib.numerics.segment import ROUGH_TANGENT, Point, Segment
 from stvlib.waves.branches import target
 from stvlib.waves.branches.creep import CreepWatch
-from stvlib.waves.branches.signs import NOISE, VAGUE, SignWatch, Test
+from stvlib.waves.branches.signs import NOISE, SignWatch, Test, allowed_error
 from stvlib.waves.branches.tracer import Plan, Row, Tracer
 from stvlib.waves.curves import holds, singular
 from stvlib.waves.curves.heading import slope
@@ -26,6 +26,11 @@ from stvlib.waves.discrete.problem import SteadyProblem
 _SHORTEST, _LONGEST = 0.3, 1.25  # times a step, to end it on a value that is wanted
 _STEEP = 0.2  # the least share of a step that the parameter must have for that
 _LEAST_LAST = 0.01  # times a step; a shorter one would drown in the corrector's error
+# A singular end is looked for from this height, over the amplitude scale; or from this relative
+# size of the modes that vanish there. An event's test needs them larger.
+_LOW, _NEAR, _NEAR_EVENT = 0.2, 3e-3, 0.1
+_NEARER, _TOO_NEAR = 1.5, 1e-4  # the gain before another try; where round-off takes over
+_CRAWL, _CRAWLS, _STRAIGHT = 0.03, 3, 0.03  # of the longest step; so many in a row; their turn
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,7 @@ class Route:
         ends: the names of the wave's own problem's `ends` that are watched.
         fold: the event at which the parameter turns back.
         stride: the largest change of the parameter in a step, as a share of its unit.
+        last_tail: the curve ends after a wave with a larger tail.
     """
 
     bounds: dict[str, float]
@@ -44,6 +50,7 @@ class Route:
     ends: Sequence[str]
     fold: str
     stride: float
+    last_tail: float
 
 
 class _NoPlateau(CreepWatch):
@@ -65,7 +72,8 @@ class CurveTracer(Tracer):
             self.progress[name] = target.Progress(side)
         self.headings, self._creep = [curve.heading.vector], _NoPlateau()
         self._stops = np.array(sorted({*route.at, *route.bounds.values()}))
-        self._rates, self._flat_below = SignWatch(), math.inf
+        self._rates, self._tried_at = SignWatch(), math.inf
+        self._short: list[Array] = []
 
     @property
     def curve(self) -> CurveProblem:
@@ -114,34 +122,58 @@ class CurveTracer(Tracer):
         return length, Point(state, np.sign(move) * np.eye(1, len(state), PARAMETER)[0])
 
     def accept(self, segment: Segment) -> bool:
-        going = super().accept(segment)
-        try:
-            self.curve.advance(segment.end.state)
-        except ConvergenceError as error:
-            if going:
-                self.stop_reason, self.failure = "stalled", str(error)
-        if not self.stop_reason and self.curve.hold.error > VAGUE:
-            self.stop_reason = "round_off"
-        if not self.stop_reason and (flat := self._flat_end(segment)):
-            self.rows.append(self._row(flat, "branch_point", 1))
-            self.stop_reason = "zero_height"
-        if not self.stop_reason and (repeating := singular.repeating_end(self.curve, segment)):
-            self.rows.append(self._row(repeating, "branch_point", 1))
-            self.stop_reason = "joined"
+        if super().accept(segment):
+            self.stop_reason = self._reason_to_leave(segment)
         self.headings += [self.curve.heading.vector] * (len(self.rows) - len(self.headings))
         return not self.stop_reason
 
-    def _flat_end(self, segment: Segment) -> Point | None:
-        """The flat state, if the curve is about to reach it and no wanted value lies between."""
-        height, (problem, _) = self.rows[-1].extrema.height, self.curve.split(segment.end.state)
-        falling = height < (1 - 1e-6) * self.curve.extrema(segment.start.state).height
-        if not falling or height > min(singular.LOW * problem.amplitude_scale, self._flat_below):
-            return None
-        self._flat_below = height / 1.5
-        if (flat := singular.flat_end(self.curve, segment.end)) is None:
-            return None
-        last, end = segment.end.state[PARAMETER], flat.state[PARAMETER]
-        return None if len(self._between(last, end)) else flat
+    def _reason_to_leave(self, segment: Segment) -> str:
+        curve, state = self.curve, segment.end.state
+        try:
+            curve.advance(state)
+        except ConvergenceError as error:
+            self.failure = str(error)
+            return "stalled"
+        if reason := self._singular_end(segment):
+            return reason
+        if (tail := curve.layout.tail(state)) > self.route.last_tail:
+            return "unresolved"
+        if curve.hold.error > allowed_error(tail):
+            return "round_off"
+        return "round_off" if isinstance(curve.hold, holds.ByTest) and self._crawls(segment) else ""
+
+    def _crawls(self, segment: Segment) -> bool:
+        """Whether the last steps were short, with no bend to account for that."""
+        short = segment.length < _CRAWL * self.longest_step(segment.end, segment.metric)
+        self._short = [*self._short, segment.chord][-_CRAWLS:] if short else []
+        if len(self._short) < _CRAWLS:
+            return False
+        ends = (cosine.resized(self._short[i], len(segment.chord)) for i in (0, -1))
+        first, last = map(segment.metric.unit, ends)
+        return segment.metric.length(last - first) < _STRAIGHT
+
+    def _singular_end(self, segment: Segment) -> str:
+        """Add the flat or repeating wave that the curve is about to reach, and name that end."""
+        curve, last, end = self.curve, segment.end, None
+        height, before = (curve.extrema(point.state).height for point in (last, segment.start))
+        near = _NEAR_EVENT if isinstance(curve.hold, holds.ByTest) else _NEAR
+        copies, size = singular.nearing_repeat(curve, segment, near)
+        if not copies:
+            size = height / curve.split(last.state)[0].amplitude_scale
+            if height > (1 - 1e-6) * before or size > _LOW:
+                self._tried_at = math.inf
+                return ""
+        if size < self._tried_at / _NEARER:
+            self._tried_at, base = size, last if size > _TOO_NEAR else segment.start
+            end = (
+                singular.repeating_end(curve, base, copies)
+                if copies
+                else singular.flat_end(curve, base)
+            )
+        if end is None or len(self._between(last.state[PARAMETER], end.state[PARAMETER])):
+            return ""
+        self.rows.append(self._row(end, "branch_point", 1))
+        return "joined" if copies else "zero_height"
 
     def _between(self, start: float, end: float) -> Array:
         return self._stops[(self._stops - start) * (end - self._stops) > 0]
@@ -177,7 +209,7 @@ class CurveTracer(Tracer):
         for start, end in itertools.pairwise(points):
             for value in self._between(start.state[PARAMETER], end.state[PARAMETER]):
                 rows.append(self._row(self._at(Segment(self.curve, start, end), value)))
-        if singular.repeating_end(self.curve, segment):
+        if singular.nearing_repeat(self.curve, segment, _TOO_NEAR)[0]:
             return rows  # every rate vanishes there, and the signs are round-off
         for name, point in self._rates.zeros(segment, self.problem, self._rate_tests()):
             problem, wave = self.curve.split(point.state)
