@@ -105,3 +105,18 @@ studies:
     max_height: 0.8
     max_step: 0.15
     comparison: {height: 0.4}
+
+  # Every event's curve, and where the waves are stable.
+  whitham_atlas:
+    equation: whitham
+    wavelength: 2*pi
+    resolutions: [1024]
+    atlas: {over: wavelength, from: 2, to: 50}
+
+  # Above the Bond number of Wilton's ripples, 0.24.
+  capillary_atlas:
+    equation: capillary_whitham
+    wavelength: 2*pi
+    boundary: mean
+    max_height: 1
+    atlas: {over: tau, from: 0.25, to: 0.5}

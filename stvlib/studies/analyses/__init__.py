@@ -18,6 +18,8 @@ _KEYS = (
     "highest_wave",
     "solitary",
     "comparison",
+    "continuation",
+    "atlas",
 )
 
 ANALYSES: dict[str, Analysis] = {key: import_module(f"{__name__}.{key}").ANALYSIS for key in _KEYS}
