@@ -244,3 +244,11 @@ def test_what_cannot_be_continued_says_so(in_wavelength):
     deep = compute_wave(stvlib.equation("euler", depth=np.inf), 5, 0.1)
     with pytest.raises(InputError, match="depth is infinite"):
         continue_wave(deep, "depth", 1)
+
+
+def test_a_whole_curve_is_evaluated_wave_by_wave(in_wavelength):
+    x, last = np.linspace(0, 20, 5), compute_wave(WHITHAM, 12, 0.3)
+    assert stvlib.evaluate(in_wavelength, x)[-1] == pytest.approx(interpolate(last, x), abs=1e-11)
+    series = stvlib.coefficients(in_wavelength)
+    assert series.wavenumber.values[:, 1] == pytest.approx(2 * pi / in_wavelength.parameter.values)
+    assert series.values[-1, :9] == pytest.approx(stvlib.coefficients(last).values[:9], abs=1e-12)

@@ -24,6 +24,9 @@ def coefficients(wave: xr.Dataset, field: str | None = None) -> xr.DataArray:
     A branch gives one row for each `step`. `field` is a field's name, or None for the first.
     Euler's waves get as many modes as they need in x, which may be more than their nodes.
     """
+    if waves := _of_own_wavelengths(wave):
+        rows = [coefficients(each, field) for each in waves]
+        return xr.concat(rows, "step", coords="different", compat="equals", join="outer", fill_value=0.0)
     wavelength, profile = _wavelength(wave), wave.profile.transpose(..., "x")
     if "position" in wave:
         values = _resampled(wave, field).reshape(*profile.shape[:-1], -1)
@@ -51,6 +54,8 @@ def evaluate(wave: xr.Dataset, x: ArrayLike, derivative: int = 0, field: str | N
     A solitary wave repeats too, with the period of its domain. `field` is as in `coefficients`.
     """
     order = limits.whole("derivative", derivative, 0, _MAX_DERIVATIVE)
+    if waves := _of_own_wavelengths(wave):
+        return np.array([evaluate(each, x, order, field) for each in waves])
     wavelength, places = _wavelength(wave), np.asarray(x)
     if places.dtype.kind not in "iuf" or not np.isfinite(places).all():
         raise InputError("x must be a finite real number, or an array of them.")
@@ -74,6 +79,13 @@ def outline(wave: xr.Dataset, field: str | None = None) -> tuple[Array, Array]:
     values = _values(wave, field)
     x = np.broadcast_to(wave.variables.get("position", wave.variables["x"]).values, values.shape)
     return np.concatenate([-x[..., ::-1], x], -1), np.concatenate([values[..., ::-1], values], -1)
+
+
+def _of_own_wavelengths(curve: xr.Dataset) -> list[xr.Dataset]:
+    """The waves of a curve in the wavelength, and none of anything else."""
+    if datasets.require(curve, "profile", "a wave or a branch").x.ndim < 2:
+        return []
+    return [curve.isel(step=step) for step in range(curve.sizes["step"])]
 
 
 def _graphs(wave: xr.Dataset, field: str | None) -> Iterator[conformal.Graph]:
