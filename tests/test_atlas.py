@@ -95,7 +95,7 @@ def test_an_ill_posed_system_is_not_shaded_as_stable():
     settings = {"from": 6, "to": 7, "seeds": 2, "events": "stability_change"}
     with pytest.warns(UserWarning, match="ill-posed"):
         atlas = analyse(branch, "atlas", over="wavelength", **settings)
-    assert atlas.cell_verdict.values.tolist() == [0]
+    assert atlas.cell_verdict.values.tolist() == [-1]
     assert stvlib.plot(atlas).axes
 
 

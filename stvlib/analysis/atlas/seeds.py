@@ -32,8 +32,11 @@ def without_resolution_warnings() -> Iterator[None]:
 
 
 def _same_period(wave: xr.Dataset) -> int:
-    if (verdict := spectrum(wave).verdict.item()) == "ill-posed":
-        warn("The model is ill-posed about some waves, which count as unstable.", UserWarning)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        verdict = spectrum(wave).verdict.item()
+    if any("ill-posed" in str(warning.message) for warning in caught):
+        warn("The model is ill-posed about some waves, so they are not stable.", UserWarning)
     return {"stable": STABLE, "undetermined": UNDETERMINED}.get(verdict, UNSTABLE)
 
 
