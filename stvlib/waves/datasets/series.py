@@ -26,7 +26,9 @@ def coefficients(wave: xr.Dataset, field: str | None = None) -> xr.DataArray:
     """
     if waves := _of_own_wavelengths(wave):
         rows = [coefficients(each, field) for each in waves]
-        return xr.concat(rows, "step", coords="different", compat="equals", join="outer", fill_value=0.0)
+        return xr.concat(
+            rows, "step", coords="different", compat="equals", join="outer", fill_value=0.0
+        )
     wavelength, profile = _wavelength(wave), wave.profile.transpose(..., "x")
     if "position" in wave:
         values = _resampled(wave, field).reshape(*profile.shape[:-1], -1)
