@@ -239,3 +239,16 @@ def test_each_wave_of_a_curve_has_its_own_parameter(name, shown):
         assert x[-1] == followed.isel(step=-1).wavelength / 2
         assert y == pytest.approx(stvlib.evaluate(followed.isel(step=-1), x), abs=1e-15)
     assert (page.curves[0]["label"], page.curves[0]["axes"]) == ("height held", [shown, "speed"])
+
+
+def test_a_thinned_spectrum_keeps_its_symmetry_and_its_fastest_growth(monkeypatch):
+    monkeypatch.setattr(content, "_FOR_SPECTRA", 400)
+    wave = stvlib.compute_wave(stvlib.equation("whitham"), 4, 0.1)
+    spectrum = stvlib.spectrum(wave, "auto")
+    page = Content(stvlib.explore([wave, spectrum]).html)
+    held = page.curves[0]["spectra"]["0"]
+    values = page[held["real"]] + 1j * page[held["imag"]]
+    off = set(values[values.real != 0])
+    assert 8 < len(off) < len(values) <= 50
+    assert off == {value.conjugate() for value in off} == {-value for value in off}
+    assert values.real.max() == pytest.approx(float(spectrum.growth_rate.max()))

@@ -2,7 +2,7 @@
 
 import base64
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from stvlib.waves.datasets.series import outline
 _IN_ALL, _FOR_MOVIES, _FOR_SPECTRA = 2_000_000, 400_000, 200_000
 _FEWEST_POINTS = 48  # of half a wave; rather than go below, some waves get no profile
 _MOST_FRAMES, _MOST_FRAME_POINTS = 201, 2048
-_FEWEST_EIGENVALUES, _MOST_EIGENVALUES = 40, 3000
+_EIGENVALUES = 40, 3000  # of a spectrum: the fewest and the most
 
 
 class _Arrays(dict[str, int]):
@@ -32,8 +32,8 @@ class _Arrays(dict[str, int]):
 def content(curves: Sequence[Curve], movies: Sequence[Movie]) -> dict[str, Any]:
     arrays = _Arrays()
     played = [_movie(movie, _FOR_MOVIES // len(movies), arrays) for movie in movies]
-    count = sum(len(curve.spectra) for curve in curves)
-    most = np.clip(_FOR_SPECTRA // (8 * count or 1), _FEWEST_EIGENVALUES, _MOST_EIGENVALUES)
+    counts = np.array([len(found) for curve in curves for found in curve.spectra.values()])
+    most = _most(lambda each: 8 * np.minimum(counts, each).sum(), _FOR_SPECTRA, *_EIGENVALUES)
     place = {id(curve): i for i, curve in enumerate(curves)}
     listed = [_numbers(curve, arrays) for curve in curves]
     for entry, curve in zip(listed, curves, strict=True):
@@ -45,6 +45,13 @@ def content(curves: Sequence[Curve], movies: Sequence[Movie]) -> dict[str, Any]:
         halves = _halves(curve, _drawn(curve, stride))
         entry["waves"] = {i: _wave(x, profiles, points, arrays) for i, x, profiles in halves}
     return {"curves": listed, "movies": played, "arrays": list(arrays)}
+
+
+def _most(cost: Callable[[int], float], budget: int, fewest: int, count: int) -> int:
+    """`count`, lowered until its cost is within the budget or it is down to `fewest`."""
+    while cost(count) > budget and count > fewest:
+        count = max(fewest, int(0.95 * count))
+    return count
 
 
 def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
@@ -60,9 +67,7 @@ def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
         profile, modes = np.minimum(sizes, points), np.minimum(sizes, points // 2)
         return 8 * waves @ ((1 + fields) * profile + fields * modes)
 
-    points = 2 * int(sizes.max(initial=0))
-    while total(points) > budget and points > _FEWEST_POINTS:
-        points = max(_FEWEST_POINTS, int(0.95 * points))
+    points = _most(total, budget, _FEWEST_POINTS, 2 * int(sizes.max(initial=0)))
     return points, max(1, math.ceil(total(points) / budget))
 
 
@@ -140,9 +145,11 @@ def _wave(x: Array, profiles: Array, points: int, arrays: _Arrays) -> dict[str, 
 def _spectrum(values: Any, most: int, arrays: _Arrays) -> dict[str, Any]:
     """Those off the axis come first, the fastest always; then the nearest to the origin."""
     off, on = values[values.real != 0], values[values.real == 0]
-    off = off[np.argsort(-np.abs(off.real), kind="stable")]
-    off = off[:: max(1, math.ceil(len(off) / (0.75 * most)))]
-    kept = np.append(off, on[np.argsort(np.abs(on), kind="stable")[: most - len(off)]])
+    # An eigenvalue stays or goes with its mirror images, or the picture would lose its symmetry.
+    corner = (-np.abs(off.real) + 1j * np.abs(off.imag)).astype(np.complex64)
+    ranks = np.unique(corner, return_inverse=True)[1]
+    off = off[ranks % max(1, math.ceil(len(off) / (0.75 * most))) == 0]
+    kept = np.append(off, on[np.argsort(np.abs(on), kind="stable")[: max(most - len(off), 0)]])
     return {"real": arrays.add(kept.real, "f"), "imag": arrays.add(kept.imag, "f")}
 
 
