@@ -14,7 +14,7 @@ _OFFLINE = [
 ]
 
 
-def _missing(reason):
+def missing(reason):
     (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
 
 
@@ -22,11 +22,11 @@ def _missing(reason):
 def chromium():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not program:
-        _missing("Chromium is not installed: apt-get install chromium")
+        missing("Chromium is not installed: apt-get install chromium")
     try:
         from playwright.sync_api import sync_playwright
     except ImportError:
-        _missing("Playwright, which drives Chromium, is not installed: pip install playwright")
+        missing("Playwright, which drives Chromium, is not installed: pip install playwright")
     with sync_playwright() as driver:
         yield driver.chromium.launch(executable_path=program, args=_OFFLINE)
 

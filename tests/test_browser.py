@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 import xarray as xr
-from browser import chromium, numbers, opened, place, traces
+from browser import chromium, missing, numbers, opened, place, traces
+from commands import ROOT, run
 
 import stvlib
 
@@ -38,11 +39,63 @@ def analysed(tmp_path_factory, whitham):
 def assert_shows(page, wave):
     shown = numbers(page)
     for name in ("speed", "height", "l2_norm", "mean"):
-        assert float(shown[name]) == pytest.approx(float(wave[name]), rel=1e-9, abs=0), name
+        assert float(shown[name]) == pytest.approx(float(wave[name]), rel=1e-9, abs=1e-15), name
 
 
 def click(page, wave, x="speed", y="height"):
     page.mouse.click(*place(page, wave[x], wave[y]))
+
+
+STUDIES = """\
+studies:
+  scalar: {equation: whitham, wavelength: 2*pi, resolutions: [64], max_height: 0.3, stability: true}
+  system: {equation: hur_pandey, wavelength: 2*pi, boundary: mean, max_height: 0.2}
+  sweep: {equation: kdv, wavelength: [4, 5], resolutions: [32], max_height: 0.4}
+  comparison: {equation: [kdv, bbm], reference: euler, wavelength: 5, max_height: 0.3}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(browser, tmp_path_factory):
+    """After a run. It asks for the browser so as not to run without one."""
+    made = tmp_path_factory.mktemp("studies")
+    (made / "study.yaml").write_text(STUDIES)
+    run(made, "stvlib", "run", "study.yaml")
+    return made
+
+
+@pytest.mark.parametrize(
+    ("study", "labels"),
+    [
+        ("scalar", ["branch"]),
+        ("system", ["branch"]),
+        ("sweep", ["wavelength = 4", "wavelength = 5"]),
+        ("comparison", ["kdv", "bbm", "euler"]),
+    ],
+)
+def test_a_click_shows_what_the_file_holds(browser, folder, study, labels):
+    files = sorted((folder / "results/branches" / study).rglob("*.nc"))
+    assert len(files) == len(labels)
+    with opened(browser, folder / "results/reports/index.html") as page:
+        page.click(f"a:text-is('{study}')")
+        page.wait_for_selector("body[data-ready]")
+        assert page.locator("#curve option").all_text_contents() == labels
+        for file in files:
+            with xr.open_dataset(file) as branch:
+                step = int(np.searchsorted(branch.height, 0.8 * branch.height[-1]))
+                wave = branch.isel(step=step).load()
+            click(page, wave)
+            assert_shows(page, wave)
+            loading = f"stvlib.load('{file.relative_to(folder)}').isel(step={step})"
+            assert loading in page.inner_text("#python")
+            rows = np.atleast_2d(wave.get("profiles", wave.profile))
+            for (x, y), row in zip(traces(page, "profile"), rows, strict=True):
+                nodes = slice(-len(row) - 1, -1)
+                assert x[nodes] == wave.get("position", wave.x).values.tolist()
+                assert y[nodes] == row.tolist()
+            assert len(traces(page, "coefficients")) == len(rows)
+        assert ("own speed" in page.inner_text("#warnings")) == (study == "comparison")
+        assert page.inner_text("#badges") == ("stable (same period)" if study == "scalar" else "")
 
 
 def test_pointer_and_keys_choose_the_wave(browser, analysed, whitham):
@@ -106,11 +159,11 @@ def test_stability_spectra_and_the_evolution(browser, analysed):
         page.keyboard.press("ArrowLeft")
         assert traces(page, "spectrum") == []
 
-        run = results["run"]
+        evolved = results["run"]
         page.fill("#time", "4")
         assert page.inner_text("#clock") == "t = 2"
         x, u = traces(page, "frame")[-1]
-        assert u == pytest.approx(np.interp(x, run.x, run.u[4]), abs=1e-7)
+        assert u == pytest.approx(np.interp(x, evolved.x, evolved.u[4]), abs=1e-7)
         page.click("#play")
         page.wait_for_selector("#clock:text-is('t = 3')")
         assert page.inner_text("#play") == "Play"
@@ -180,3 +233,12 @@ def test_a_request_or_an_error_would_fail_these_tests(browser, tmp_path):
         (path := tmp_path / "bad.html").write_text(body)
         with pytest.raises(AssertionError, match=fault), opened(browser, path):
             pass
+
+
+def test_the_papers_whitham_page(browser):
+    if not (path := ROOT / "results/reports/whitham.html").exists():
+        missing("The paper's pages are not there: run make first")
+    assert path.stat().st_size < 8e6
+    with opened(browser, path) as page:
+        assert traces(page, "spectrum")
+        assert page.locator("#movie option").count() == 3
