@@ -136,7 +136,11 @@ class Excuse(NamedTuple):
 
 
 NOT_RUN = [
-    Excuse(r"make( test)?$", "it runs these tests, or takes minutes; .ci/run runs it", _in_ci),
+    Excuse(
+        r"make( test| test-long| lint| check)?$",
+        "it runs these tests, or takes minutes; .ci/run runs it",
+        _in_ci,
+    ),
     Excuse(r"make ", "it changes the checkout, or takes minutes; it is dry-run", _make),
     Excuse(r".*--profile \S*slurm", "it needs SLURM; it is dry-run without", _without_slurm),
     Excuse(

@@ -154,3 +154,13 @@ def test_the_citation_file_has_this_version_and_the_paper():
     (paper,) = citation["references"]
     assert citation["version"] == stvlib.__version__
     assert paper["title"] in " ".join(PAGES[0].read_text().split())
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("line", re.findall(r"(?m)^\| `(\w+: .*?)` \|", PAGES[0].read_text()))
+def test_a_line_that_the_readme_adds_to_its_study(line, tmp_path):
+    (study,) = [text for language, text in blocks(PAGES[0]) if language == "yaml"]
+    (tmp_path / "study.yaml").write_text(f"{study}    {line}\n")
+    shell("stvlib run study.yaml", tmp_path)
+    key = line.partition(":")[0].replace("reference", "comparison")
+    assert (tmp_path / f"figures/two_way/{key}.png").exists()
