@@ -24,6 +24,7 @@ def wave_with(boundary, n=32):
     return stvlib.compute_wave(stvlib.equation("kdv"), 2 * np.pi, 0.1, boundary, n)
 
 
+@pytest.mark.long
 def test_equal_results_are_equal_files_in_any_process(tmp_path, monkeypatch):
     paths = [str(tmp_path / f"{i}.nc") for i in range(3)]
     monkeypatch.setattr(sys, "argv", ["", *paths[:2]])

@@ -86,6 +86,7 @@ def test_every_catalogue_entry_gives_a_branch(name):
     )
 
 
+@pytest.mark.long
 @coarse
 @given(st.integers(-9, 9), st.integers(-9, 9), st.integers(-6, 6), st.sampled_from([1, -1]))
 def test_a_branch_does_not_depend_on_units(speed, amplitude, length, sign):

@@ -16,6 +16,7 @@ import stvlib
 BRANCH = "results/branches/a/n32.nc"
 
 
+@pytest.mark.long
 def test_conda_jobs_run_the_sources_that_were_hashed(tmp_path):
     copy_checkout(tmp_path)
     (tmp_path / "config/config.yaml").write_text(STUDY)
@@ -27,6 +28,7 @@ def test_conda_jobs_run_the_sources_that_were_hashed(tmp_path):
     assert used.read_text().endswith("branch.py")
 
 
+@pytest.mark.long
 def test_as_a_module_with_a_prefix(tmp_path):
     (tmp_path / "config").mkdir()
     (tmp_path / "config/config.yaml").write_text(
@@ -70,6 +72,7 @@ def test_jobs_start_from_an_environment_whose_path_has_a_space(tmp_path):
     assert stvlib.load(tmp_path / BRANCH).height[-1] == pytest.approx(0.2)
 
 
+@pytest.mark.long
 def test_a_terminal_shows_a_bar_and_then_only_the_summary(tmp_path):
     (tmp_path / "s.yaml").write_text(STUDY.replace("max_height: 0.2", "max_steps: 4"))
     (tmp_path / "there").mkdir()

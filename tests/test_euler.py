@@ -83,6 +83,7 @@ def test_height_over_wavelength_of_0_1410_is_reached_and_stays_on_a_finer_grid()
     assert finer.bernoulli_error < 1e-9
 
 
+@pytest.mark.long
 def test_a_height_above_the_limit_is_refused_with_the_limit():
     with pytest.raises(stvlib.ConvergenceError, match=r"14\.1063.*0\.141063.*none is higher"):
         compute_wave(equation("euler", depth=inf, gravity=9.81), 100, 15)

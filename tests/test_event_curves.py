@@ -114,6 +114,7 @@ def test_the_threshold_sinks_to_hur_and_johnsons_wavenumber(branch):
     assert 2 * pi / curve.parameter[-1] == pytest.approx(brentq(index, 1, 1.3), abs=1e-8)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("event", ["turning_point", "max_l2", "max_variance", *THRESHOLDS])
 def test_each_curve_agrees_with_separate_branches(branch, event):
     curve = continue_wave(at(branch, event), "wavelength", 5.7, "event", [6], max_step=0.3)

@@ -162,6 +162,7 @@ def test_a_kdv_collision_is_elastic_and_shifts_the_crests():
     )
 
 
+@pytest.mark.long
 def test_modified_benjamin_ono_collision():
     equation = stvlib.equation("modified_benjamin_ono")
     waves = [stvlib.compute_wave(equation, 400, speed=c, boundary="minimum") for c in (1.5, 1.2)]

@@ -103,6 +103,7 @@ def test_the_tolerance_holds_on_packets_kinks_and_noise(seed):
     assert error(run, integrating_factor(symbol, flux, u0, 40, end, 500)) < 2e-3
 
 
+@pytest.mark.long
 def test_ten_times_the_duration_takes_about_ten_times_the_steps():
     x = np.arange(256) * 80 / 256
     short, long = (stvlib.evolve(KDV, soliton(x, 0), 80, t, tolerance=1e-3) for t in (1e3, 1e4))
@@ -163,6 +164,7 @@ def crest(run):
     return fourier.peak_near(fourier.from_samples(u), 2 * np.pi * u.argmax() / len(u))[1]
 
 
+@pytest.mark.long
 def test_a_collapse_stops_within_its_budget(collapsing):
     with pytest.warns(stvlib.EarlyStopWarning, match="collapsing.*raise max_work.*T = "):
         run = stvlib.evolve(*collapsing, 20, tolerance=1e-3)

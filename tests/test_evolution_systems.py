@@ -112,6 +112,7 @@ def test_the_tolerance_controls_the_error_of_a_nonlinear_density(serre_error):
     assert serre_error(tolerance=1e-5, refinement=2) < 1e-5
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("method", "order", "dt"), [("exponential", 5, 0.05), ("frutos_sanz_serna", 4, 0.1)]
 )

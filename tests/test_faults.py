@@ -61,12 +61,13 @@ def running(folder, files_written, *words):
             raise
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("files_written", "kill", "how"),
     [
-        pytest.param(1, os.killpg, signal.SIGKILL, marks=pytest.mark.long),
+        (1, os.killpg, signal.SIGKILL),
         (8, os.kill, signal.SIGKILL),
-        pytest.param(16, os.killpg, signal.SIGKILL, marks=pytest.mark.long),
+        (16, os.killpg, signal.SIGKILL),
         (4, os.killpg, signal.SIGHUP),
     ],
     ids=["early", "its jobs live on", "late", "dropped connection"],
@@ -82,6 +83,7 @@ def test_a_killed_run_finishes_with_the_same_files(tmp_path, clean, files_writte
     assert outputs(tmp_path) == clean
 
 
+@pytest.mark.long
 def test_two_runs_share_a_folder(tmp_path, clean):
     (tmp_path / "t.yaml").write_text("studies: {c: {equation: whitham, wavelength: 5, level: 9}}")
     with running(tmp_path, 1) as first:
@@ -122,6 +124,7 @@ def test_the_next_run_stops_the_jobs_of_a_killed_one(tmp_path):
         assert killed.stdout.read() == b""
 
 
+@pytest.mark.long
 def test_a_full_disk_loses_nothing(tmp_path, clean):
     """A limit on the size of files makes writes fail part of the way, as a full disk does."""
 

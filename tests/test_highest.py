@@ -42,6 +42,7 @@ def by_clausen_functions(wavelength, boundary="const"):
     return clausen.highest_limit(*highest.terminal_wave(coarse, 1024)[:2], 14, 64, 1.7)
 
 
+@pytest.mark.long
 def test_whitham_on_a_million_nodes():
     wave = stvlib.highest_wave(WHITHAM, 2 * np.pi, n=2**20)
     for name, value in EXPECTED.items():
@@ -52,6 +53,7 @@ def test_whitham_on_a_million_nodes():
     assert wave.speed_error < 1e-6
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("n", [16, 300, 2**13, 20_000, 2**15, 2**16, 2**17])
 def test_error_estimates_hold(n):
     """The bars are narrower than the published digits, so the other method supplies more."""

@@ -12,6 +12,7 @@ from stvlib.waves.branches.wave import pick, search
 KDV, WHITHAM = stvlib.equation("kdv"), stvlib.equation("whitham")
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::stvlib.ResolutionWarning")
 def test_whithams_fold_on_wavelength_1000():
     short, long = (stvlib.compute_branch(WHITHAM, wavelength) for wavelength in (10, 1000))
@@ -23,6 +24,7 @@ def test_whithams_fold_on_wavelength_1000():
     )
 
 
+@pytest.mark.long
 def test_kdv_on_wavelength_10000():
     short, long = (stvlib.compute_branch(KDV, length, max_height=0.5) for length in (10, 1e4))
     assert long.stop_reason == "max_height"

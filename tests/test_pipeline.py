@@ -51,6 +51,7 @@ def test_a_sweep_is_gathered_and_takes_config_values(tmp_path):
     assert (tmp_path / "figures/s/sweep.png").exists()
 
 
+@pytest.mark.long
 def test_only_what_changed_is_run_again(tmp_path):
     copy_checkout(tmp_path)
     (tmp_path / "config/config.yaml").write_text(STUDY)
@@ -80,6 +81,7 @@ def test_only_what_changed_is_run_again(tmp_path):
     )
 
 
+@pytest.mark.long
 def test_configfile_runs_its_studies_alone(tmp_path):
     (tmp_path / "s.yaml").write_text(STUDY)
     plan = run(tmp_path, "snakemake", "-s", ROOT / "Snakefile", "-n", "--configfile", "s.yaml")
@@ -94,6 +96,7 @@ def test_a_bad_study_is_refused_before_any_job(tmp_path):
     assert not outputs(tmp_path)
 
 
+@pytest.mark.long
 def test_a_failing_study_is_named_and_stops_no_other(tmp_path):
     failing = "  broken: {equation: whitham, wavelength: 5, level: 9}\n"
     failing += "  short: {equation: kdv, wavelength: 5, max_steps: 4}\n"
@@ -107,6 +110,7 @@ def test_a_failing_study_is_named_and_stops_no_other(tmp_path):
     assert "stopped early" in (tmp_path / "results/reports/short.md").read_text()
 
 
+@pytest.mark.long
 def test_every_option_gives_its_figure(tmp_path):
     (tmp_path / "s.yaml").write_text(
         """studies:

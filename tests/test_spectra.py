@@ -38,6 +38,7 @@ def test_a_pulse_has_the_spectrum_of_the_whole_line(p, expected):
     assert 0 < error < 1e-7
 
 
+@pytest.mark.long
 def test_the_generalised_kdv_threshold_from_the_spectrum_alone():
     stable, unstable = 3.3, 4.9
     while unstable - stable > 2e-4:
@@ -55,6 +56,7 @@ def test_neither_the_box_nor_the_exponent_matters_to_a_pulse(keywords):
     assert found.growth_rate.values == pytest.approx([0.04734152] * 2, abs=6e-9)
 
 
+@pytest.mark.long
 def test_a_pulse_with_algebraic_tails():
     """Its rate scales with the speed, and a long box sees it if it is fast."""
     equation = stvlib.Equation("-k^1.5", "u^5")
@@ -278,6 +280,7 @@ def test_the_end_of_a_branch_at_zero_height_is_stable():
     assert stvlib.spectrum(flat, [0, 1e-3, 0.3]).verdict == "stable"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 8, 10, 11, 14, 17, 20, 21, 26, 27, 29])
 def test_errors_cover_a_separate_calculation(seed):
     _, rows = growth_rates.compare(seed)

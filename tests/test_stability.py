@@ -47,6 +47,7 @@ def test_the_zero_eigenvalue_is_no_instability(whitham):
     assert stvlib.spectrum(at(whitham, "turning_point")).growth_rate[0] == 0
 
 
+@pytest.mark.long
 def test_a_second_eigenvalue_leaves_the_origin_at_the_least_variance(whitham):
     found = stability.branch_stability(whitham.isel(step=slice(-9, None)), [0.75, 0.76])
     assert found.steep_growth_rate[0] == pytest.approx(1.48237, abs=1e-5)
@@ -82,6 +83,7 @@ def test_stability_is_lost_at_the_largest_variance(whitham):
     assert (lower.d_convexity == 1).all()
 
 
+@pytest.mark.long
 def test_evolution_measures_the_eigenvalue(whitham):
     growth = persistence.perturbation_growth(whitham, [0.5, "max_l2"], periods=7, seed=3)
     assert growth.measured[1] == pytest.approx(0.170073, rel=0.05)

@@ -71,6 +71,7 @@ def test_equal_results_are_equal_bytes_at_any_time(stored, whitham, tmp_path):
     assert (tmp_path / "again.nc").read_bytes() == stored.read_bytes()
 
 
+@pytest.mark.long
 def test_no_lock_is_taken(stored):
     if not shutil.which("strace"):
         pytest.skip("needs strace")
