@@ -9,6 +9,8 @@ import numpy as np
 import xarray as xr
 
 import stvlib
+from benchmarks import growth_rates
+from benchmarks.measure import verify
 from benchmarks.system_hill import LAWS, THREE_FIELDS, DenseSystem, Laws, abcd, agreed_growth
 
 NAMES = (
@@ -22,15 +24,15 @@ NAMES = (
     "degasperis_procesi",
 )
 _DENSE_ERROR = 2e-10  # of a rate, beside a collision
-_WAVES = 80
+_WAVES = 40
 
 
 class Comparison(NamedTuple):
-    """`faults` lists where the dense rate lies outside ours and its error."""
+    """`faults` lists where the other side's rate lies outside ours and its error."""
 
     title: str
     verdict: str
-    dense_rate: float
+    their_rate: float
     compared: int
     faults: list[str]
 
@@ -79,11 +81,28 @@ def compare(seed: int, modes: int = 28) -> Comparison:
     return Comparison(title, found.verdict.item(), most, len(rates), faults)
 
 
+def compare_with_equation(seed: int) -> Comparison:
+    """A wave of `growth_rates`, with its equation multiplied by an operator."""
+    kind, model, wave = growth_rates.random_wave(seed)
+    system = stvlib.System(
+        f"M(u)_t + M(L(u) + {model.flux_text})_x = 0", {"L": model.symbol_text, "M": "1 + k^2"}
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", stvlib.ResolutionWarning)
+        ours, theirs = (stvlib.spectrum(wave, "auto", equation=e) for e in (system, None))
+    rates = [float(found.growth_rate.fillna(0).max()) for found in (ours, theirs)]
+    error = sum(float(found.growth_rate_error.max()) for found in (ours, theirs))
+    faults = [f"{rates[0]:.9e} should be {rates[1]:.9e}"] * (abs(rates[0] - rates[1]) > error)
+    title = f"{kind}, {model.symbol_text}, {model.flux_text}"
+    return Comparison(title, ours.verdict.item(), rates[1], 1, faults)
+
+
 def study() -> Iterator[str]:
-    counts: collections.Counter[str] = collections.Counter()
-    for seed in range(_WAVES):
-        found = compare(seed)
-        counts.update({found.verdict: 1, "rates": found.compared, "faults": len(found.faults)})
-        counts["wrongly stable"] += found.verdict == "stable" and bool(found.faults)
-        yield from (f"Seed {seed}, {found.title}: {fault}" for fault in found.faults)
-    yield f"Of {_WAVES} waves of systems: " + ", ".join(f"{n} {key}" for key, n in counts.items())
+    for name, comparison in ("dense matrices", compare), ("Equations", compare_with_equation):
+        counts: collections.Counter[str] = collections.Counter()
+        for seed in range(_WAVES):
+            found = comparison(seed)
+            counts.update({found.verdict: 1, "rates": found.compared, "faults": len(found.faults)})
+            yield from (f"Seed {seed}, {found.title}: {fault}" for fault in found.faults)
+        yield f"{_WAVES} waves of systems against {name}: {dict(counts)}."
+        verify(not counts["faults"], "a rate is missed, or its error is too small")

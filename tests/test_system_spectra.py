@@ -321,4 +321,4 @@ def test_eulers_waves_have_no_spectrum():
 def test_dense_matrices_find_no_other_growth(seed):
     found = system_rates.compare(seed, modes=18)
     assert found.faults == []
-    assert found.verdict == ("unstable" if found.dense_rate else "stable")
+    assert found.verdict == ("unstable" if found.their_rate else "stable")

@@ -39,7 +39,7 @@ def _rate_curves(ax: Axes, data: xr.Dataset) -> None:
         ("second_growth_rate", style.GREEN, "Second eigenvalue"),
     )
     for name, colour, label in curves:
-        if name not in data:
+        if name not in data or (data[name].isnull().all() and "steep_height" not in data):
             continue
         heights, rates = data.height.values, data[name].values
         if "steep_height" in data:
@@ -49,8 +49,11 @@ def _rate_curves(ax: Axes, data: xr.Dataset) -> None:
             above = steep[0] > heights[:known].max(initial=0)
             heights = np.append(heights[:known], steep[0][above])
             rates = np.append(rates[:known], steep[1][above])
-        if name == "second_growth_rate":
-            if not (rates > 0).any():
+        if name == "growth_rate":
+            fastest = rates
+        else:
+            # Of a complex pair, the second is the first again.
+            if not ((rates > 0) & (rates < (1 - 1e-6) * fastest)).any():
                 continue
             if "second_onset_height" in data:
                 place = int(np.argmax(heights > float(data.second_onset_height)))
@@ -95,7 +98,10 @@ def coperiodic(data: xr.Dataset) -> Figure:
         style.zoom(diagram, near.speed, near.height)
         for momentum in momenta:
             style.zoom(momentum, near.speed, near.momentum)
-        rates.set_xlim(near.height.values.min(), near.height.values.max())
+        rates.set_xlim(
+            min(near.height.values.min(), 0.97 * data.inversion_height.values.min()),
+            near.height.values.max(),
+        )
     diagram.set(xlabel=style.SPEED, ylabel=style.HEIGHT)
     rates.set(xlabel=style.HEIGHT, ylabel=_GROWTH)
     style.legend_below(figure, diagram, rates, *momenta)

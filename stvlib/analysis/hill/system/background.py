@@ -96,14 +96,21 @@ class SystemBackground(Background):
         free = self._frequencies(min(self.reach, 2 * most) + most)
         # By harmonic, the highest frequency of the slowest family so far.
         self._reached = np.maximum.accumulate(np.abs(free), axis=0).min(axis=1)
-        near = free[: self.reach]
-        turned = float((-near * np.sign(near[-1])).max())  # as for an Equation's other kind
-        least = max(_MARGIN * turned, self._reached[: int(_WIDTHS * self.harmonic) + 2][-1])
+        # Waves that run against the short ones of their family, anywhere, meet others of it.
+        k = self.wavenumber * np.arange(1.0, min(self.reach, len(free)) + 1)
+        local = np.sort(frozen.frozen_speeds(self.program, self._points, k).real) - self.speed
+        turned = float((-k[:, None, None] * local * np.sign(free[len(k) - 1])).max())
+        least = max(
+            min(_MARGIN * turned, self._reached[most - 1]),
+            self._reached[: int(_WIDTHS * self.harmonic) + 2][-1],
+        )
         self.farthest = float(max(least, self._reached[most - 1]))
 
         sizes = [np.abs(f[1:]) / (2 * np.abs(f[1:]).sum() or 1.0) for f in self.factors]
         envelope = np.maximum.accumulate(np.pad(np.max(sizes, axis=0), 1)[::-1])[::-1]
         found = collisions(self.program, partials, self.wavenumber, self.speed, envelope)
+        if turned > self.farthest:
+            found = Collisions(*map(np.append, found, (turned, self.rate)))
         if self.is_singular and not line:  # the longest mode may pass all the others
             count = min(len(self._reached), 2 * MOST_OVERTAKEN, len(envelope) - 1)
             passed = (
