@@ -90,6 +90,15 @@ def test_the_fastest_bubble_may_lie_far_above_the_waves_own_modes():
     assert expected > 1e-5
 
 
+def test_two_families_that_run_nearly_parallel_meet_far_out():
+    """Their harmonics differ by 4.01 in the limit, where frozen coefficients make it under 4."""
+    wave = stvlib.compute_wave(SERRE, 6.41, 0.6069, "mean")
+    dense = [DenseSystem(LAWS["serre_green_naghdi"], wave, m) for m in (64, 76)]
+    expected = agreed_growth(*dense, 0.19)
+    assert stvlib.spectrum(wave, 0.19).growth_rate[0] == pytest.approx(expected, abs=1e-9)
+    assert expected > 1e-4
+
+
 def test_a_collision_out_of_reach_is_not_passed_over():
     wave = stvlib.compute_wave(stvlib.equation("abcd"), 40, 0.01, "mean")
     with pytest.warns(stvlib.ResolutionWarning, match="no basis reaches"):
@@ -165,6 +174,35 @@ def test_an_equation_typed_as_a_system_has_its_bands(form, symbol, flux, height)
     )
     for name in ("band_lower", "band_upper"):
         assert ours[name].values == pytest.approx(expected[name].values, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["e_t + 1e6*(u + e*u)_x = 0", "u_t + K(e)_x/1e6 + 1e6*u*u_x = 0"],
+        [
+            "e_t + u_t + (u + e*u + K(e) + u^2/2)_x = 0",
+            "e_t - u_t + (u + e*u - K(e) - u^2/2)_x = 0",
+        ],
+        [
+            "e_t + (u + e*u)_x = 0",
+            "u_t + K(e)_x + u*u_x = 0",
+            "a_t + (u*a)_x = 0",
+            "b_t + (e^2 - 3*b)_x = 0",
+        ],
+    ],
+)
+def test_units_combinations_and_passive_fields_change_no_rate(lines):
+    wave = stvlib.compute_wave(stvlib.System(lines, {"K": "tanh(k)/k"}), 2 * pi / 2.5, 0.1, "mean")
+    rates = stvlib.spectrum(wave, [0, 0.02]).growth_rate.values
+    assert rates == pytest.approx([0, 3.59694166e-4], abs=1e-11)
+
+
+def test_a_flat_wave_of_a_system_is_stable(short_wave):
+    flat = short_wave.assign(
+        profile=0 * short_wave.profile, profiles=0 * short_wave.profiles, height=0.0
+    )
+    assert stvlib.spectrum(flat, [0, 1e-3, 0.3]).verdict == "stable"
 
 
 def test_a_steep_wave_of_a_system():

@@ -7,7 +7,6 @@ import numpy as np
 from stvlib.numerics import Array, cosine
 
 EPSILON = float(np.finfo(float).eps)
-MOST_OVERTAKEN = 64  # each is a collision to follow
 _LINEAR_SHARE = 1e-6  # keeps `rate` clear of round-off for the lowest waves
 _FAINTEST = 1e-14  # of the largest coefficient: a mode that couples less cannot be told from none
 

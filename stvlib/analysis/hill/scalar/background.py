@@ -3,11 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stvlib.analysis.hill.background import EPSILON, MOST_OVERTAKEN, Background, denoised, shares
+from stvlib.analysis.hill.background import EPSILON, Background, denoised, shares
 from stvlib.equations.equation import symbol_on_modes
 from stvlib.numerics import Array, cosine
 from stvlib.waves.discrete.layout import MODES, SPEED
 from stvlib.waves.discrete.scalar.problem import ScalarProblem
+
+_MOST_OVERTAKEN = 64  # each is a collision to follow
 
 
 class ScalarBackground(Background):
@@ -72,5 +74,5 @@ class ScalarBackground(Background):
         longest = np.abs(floquet - np.round(floquet))
         frequency = self.wavenumber * np.abs(longest * self.detuning(longest)).max()
         return min(
-            self.resonant_modes(frequency), cosine.bandwidth(self.slope, 1e-10), MOST_OVERTAKEN
+            self.resonant_modes(frequency), cosine.bandwidth(self.slope, 1e-10), _MOST_OVERTAKEN
         )

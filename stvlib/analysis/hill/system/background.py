@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from stvlib.analysis.hill.background import EPSILON, MOST_OVERTAKEN, Background, denoised, shares
-from stvlib.analysis.hill.system.collisions import Collisions, collisions
+from stvlib.analysis.hill.background import EPSILON, Background, denoised, shares
+from stvlib.analysis.hill.system.collisions import collisions
 from stvlib.analysis.hill.verdict import HIGHEST_FLOOR
 from stvlib.equations.system import frozen
 from stvlib.equations.system.program import Partials
@@ -21,10 +21,12 @@ from stvlib.waves.discrete.system.problem import SystemProblem
 # Of the rate. The horizon is pushed out until what lies past it grows slower than the first, and
 # on towards the second while that is cheap.
 _FLOORS = 1e-6, 1e-11
+_FEWEST_RESONANT = 10  # harmonics below the horizon, to show where two families are heading
 _CHEAP_RESONANT, _MOST_RESONANT = 40, 256  # harmonics below the horizon, of all fields together
 _MARGIN = 1.15  # of the horizon, over a frequency that the frozen coefficients foretell
 _SAFETY = 5  # on the growth rate that they foretell
 _WIDTHS = 3  # the horizon reaches at least to this many times the wave's mean harmonic
+_LONGEST = 1e-9  # the least exponent of a scan
 
 
 class SystemBackground(Background):
@@ -64,10 +66,9 @@ class SystemBackground(Background):
             cosine.largest((factor - other)[: n // 2]) / (np.abs(factor).sum() or 1.0)
             for factor, other in zip(self.factors, others, strict=True)
         )
+        residual = 0.0 if self.is_flat else problem.error(state)
         share = min(1.0, self.velocity / (abs(self.speed) or 1e-300))
-        self.noise = (
-            4 * EPSILON + 2 * aliasing + (4 * problem.error(state) + 10 * self.truncation) * share
-        )
+        self.noise = 4 * EPSILON + 2 * aliasing + (4 * residual + 10 * self.truncation) * share
 
         # Within its error, a pulse's tail may dip to where the system is ill-posed.
         slack = 1e-10 + 100 * problem.layout.tail(state)
@@ -92,40 +93,46 @@ class SystemBackground(Background):
         return self.wavenumber * harmonics[:, None] * self.detuning(harmonics).real
 
     def _set_horizon(self, partials: Partials, line: bool) -> None:
-        most = _MOST_RESONANT // self.program.count
+        count = self.program.count
+        most = _MOST_RESONANT // count
         free = self._frequencies(min(self.reach, 2 * most) + most)
         # By harmonic, the highest frequency of the slowest family so far.
-        self._reached = np.maximum.accumulate(np.abs(free), axis=0).min(axis=1)
+        self._reached = reached = np.maximum.accumulate(np.abs(free), axis=0).min(axis=1)
         # Waves that run against the short ones of their family, anywhere, meet others of it.
         k = self.wavenumber * np.arange(1.0, min(self.reach, len(free)) + 1)
         local = np.sort(frozen.frozen_speeds(self.program, self._points, k).real) - self.speed
         turned = float((-k[:, None, None] * local * np.sign(free[len(k) - 1])).max())
-        least = max(
-            min(_MARGIN * turned, self._reached[most - 1]),
-            self._reached[: int(_WIDTHS * self.harmonic) + 2][-1],
-        )
-        self.farthest = float(max(least, self._reached[most - 1]))
+        fewest = max(int(_WIDTHS * self.harmonic) + 2, _FEWEST_RESONANT * (count > 1))
+        least = max(min(_MARGIN * turned, reached[most - 1]), reached[:fewest][-1])
+        self.farthest = float(max(least, reached[most - 1]))
 
-        sizes = [np.abs(f[1:]) / (2 * np.abs(f[1:]).sum() or 1.0) for f in self.factors]
-        envelope = np.maximum.accumulate(np.pad(np.max(sizes, axis=0), 1)[::-1])[::-1]
-        found = collisions(self.program, partials, self.wavenumber, self.speed, envelope)
-        if turned > self.farthest:
-            found = Collisions(*map(np.append, found, (turned, self.rate)))
-        if self.is_singular and not line:  # the longest mode may pass all the others
-            count = min(len(self._reached), 2 * MOST_OVERTAKEN, len(envelope) - 1)
-            passed = (
-                self._reached[:count] < 1e-9 * self.wavenumber * np.abs(self.detuning([1e-9])).max()
-            )
-            met = self._reached[:count], passed * self.rate * envelope[1 : count + 1]
-            found = Collisions(*map(np.concatenate, zip(found, met, strict=True)))
-        self._collisions = Collisions(_MARGIN * found.frequencies, _SAFETY * found.growth)
+        unreached = turned, self.rate * (turned > self.farthest)
+        frequencies, growth, possible = np.column_stack(
+            [self._foretell(partials, line), [*unreached, 0.0]]
+        )
+        self._collisions = frequencies, growth = _MARGIN * frequencies, _SAFETY * growth
         lost, (high, low) = self.foretold(self.farthest), self.rate * np.array(_FLOORS)
-        cheap = self._reached[_CHEAP_RESONANT // self.program.count]
+        cheap = reached[_CHEAP_RESONANT // count]
         self.goal = max(min(max(self.foretold(cheap), low), high), lost)
-        wanted = self._collisions.frequencies[self._collisions.growth > self.goal]
-        self.horizon = float(wanted.max(initial=least))
+        wanted = frequencies[np.maximum(growth, possible) > self.goal]
+        self.horizon = min(float(wanted.max(initial=least)), self.farthest)
         if lost > HIGHEST_FLOOR * self.rate:  # no basis could show the wave stable
             self.horizon = self.farthest = float(max(least, 2 * cheap))
+
+    def _foretell(self, partials: Partials, line: bool) -> Array:
+        """The rows of `Collisions`."""
+        sizes = [np.abs(f[1:]) / (2 * np.abs(f[1:]).sum() or 1.0) for f in self.factors]
+        envelope = np.maximum.accumulate(np.pad(np.max(sizes, axis=0), 1)[::-1])[::-1]
+        found = np.array(collisions(self.program, partials, self.wavenumber, self.speed, envelope))
+        if line or not self.is_singular:
+            return found
+        # As the exponent tends to 0, the longest mode may pass all the others.
+        passed = self._reached[: len(envelope) - 1]
+        passed = passed[
+            passed < _LONGEST * self.wavenumber * np.abs(self.detuning([_LONGEST])).max()
+        ]
+        growth = self.rate * envelope[1 : len(passed) + 1]
+        return np.hstack([found, [passed, growth, growth]])
 
     def foretold(self, frequency: float) -> float:
         """About the most that a collision above this frequency grows."""

@@ -13,13 +13,19 @@ from stvlib.numerics import Array
 
 _POINTS = 16  # on half a wavelength
 _PER_OCTAVE, _OCTAVES = 8, (20, 12, 8)  # as far as no multiplier overflows
+# Once p changes less in an octave, the eigenvalues themselves tell whether it will be whole.
+_SETTLING = 0.05
 
 
 class Collisions(NamedTuple):
-    """By stretch of harmonics: a frequency past its collisions, and about their growth rate."""
+    """By stretch of harmonics: a frequency past it, and about the growth rate of a collision.
+
+    `possible` also counts those that the frozen coefficients may miss, as their error shifts p.
+    """
 
     frequencies: Array
     growth: Array
+    possible: Array
 
 
 def collisions(
@@ -42,22 +48,24 @@ def collisions(
             matrices = frozen_matrices(program, points, k)
             break
     else:
-        return Collisions(np.zeros(0), np.zeros(0))
+        return Collisions(*np.zeros((3, 0)))
     local = k[:, None, None] * (np.sort(np.linalg.eigvals(matrices).real) - speed)
     slopes, usual = np.abs(np.gradient(local, k, axis=0)), np.abs(local.mean(axis=1))
     mixing = _mixing(matrices) * k[:, None, None]
-    frequencies, growth = (
-        [usual.max(axis=1)[1:]],
-        [frozen_growth(program, points, k).mean(axis=1)[1:]],
-    )
+    unstable = frozen_growth(program, points, k).mean(axis=1)[1:]
+    found = [Collisions(usual.max(axis=1)[1:], unstable, unstable)]
     for i, j in itertools.combinations(range(program.count), 2):
+        gaps = local[..., j] - local[..., i]
         steeper = wavenumber * np.maximum(slopes[..., i], slopes[..., j]).clip(min=1e-300)
-        orders = ((local[..., j] - local[..., i]) / steeper).mean(axis=1)
-        least = np.ceil(np.minimum(orders[:-1], orders[1:])).clip(1, len(envelope) - 1)
-        met = least <= np.maximum(orders[:-1], orders[1:])
-        frequencies.append(np.minimum(usual[1:, i], usual[1:, j]))
-        growth.append(met * mixing[1:, i, j] * envelope[least.astype(int)])
-    return Collisions(np.concatenate(frequencies), np.concatenate(growth))
+        orders = (gaps / steeper).mean(axis=1)
+        spread = np.max([np.ptp(v, axis=1) / (v.mean(axis=1) + 1e-300) for v in (gaps, steeper)], 0)
+        low, high = np.sort([orders[:-1], orders[1:]], axis=0)
+        doubt = np.minimum(0.5, high * spread[1:] ** 2) * (high - low > _SETTLING / _PER_OCTAVE)
+        least = np.ceil([low, low - doubt]).clip(min=1)
+        sizes = mixing[1:, i, j] * envelope[least.clip(max=len(envelope) - 1).astype(int)]
+        sure, possible = (least <= [high, high + doubt]) * sizes
+        found.append(Collisions(np.minimum(usual[1:, i], usual[1:, j]), sure, possible))
+    return Collisions(*np.hstack(found))
 
 
 def _mixing(matrices: Array) -> Array:
