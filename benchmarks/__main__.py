@@ -14,6 +14,7 @@ from benchmarks import (
     released,
     scaling,
     spectra,
+    system_rates,
 )
 
 ROWS = {
@@ -42,7 +43,11 @@ ROWS = {
     "tests": released.tests,
 }
 # These count right answers and take long, so they run only by name.
-STUDIES = {"growth_rates": growth_rates.study, "random_waves": random_waves.study}
+STUDIES = {
+    "growth_rates": growth_rates.study,
+    "random_waves": random_waves.study,
+    "system_rates": system_rates.study,
+}
 
 if unknown := set(sys.argv[1:]) - {*ROWS, *STUDIES}:
     sys.exit(f"Unknown row {min(unknown)!r}. Choose from: {', '.join(ROWS | STUDIES)}.")

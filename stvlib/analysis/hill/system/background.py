@@ -103,6 +103,8 @@ class SystemBackground(Background):
         local = np.sort(frozen.frozen_speeds(self.program, self._points, k).real) - self.speed
         turned = float((-k[:, None, None] * local * np.sign(free[len(k) - 1])).max())
         fewest = max(int(_WIDTHS * self.harmonic) + 2, _FEWEST_RESONANT * (count > 1))
+        if line:  # there, what runs ahead on the crest leaks away instead of meeting another
+            turned = min(turned, reached[: min(2 * fewest, most)][-1])
         least = max(min(_MARGIN * turned, reached[most - 1]), reached[:fewest][-1])
         self.farthest = float(max(least, reached[most - 1]))
 
