@@ -122,6 +122,28 @@ def test_a_curve_folds_and_joins_the_waves_of_a_quarter_of_its_period():
     assert at(shorter, "branch_point").height == pytest.approx(0.66, abs=1e-8)
 
 
+@pytest.mark.long
+def test_a_curve_that_leads_away_or_closes_is_left():
+    """On this branch the speed has a maximum, which p lowers."""
+    gardner = stvlib.Equation("-k^2 - p^2", "3*u^2 - 2*u^3", {"p": 0})
+    start = compute_wave(gardner, 7, 0.4, "mean")
+    with pytest.warns(EarlyStopWarning, match="turned_back"):
+        assert continue_wave(start, "wavelength", 6.9, "speed").sizes["step"] < 100
+    with pytest.warns(EarlyStopWarning, match="closed"):
+        loop = continue_wave(start, "p", 0.2, "speed", max_step=0.3)
+    fastest = at(stvlib.compute_branch(gardner, 7, "mean", max_height=0.7), "turning_point")
+    reach = float(fastest.speed - start.speed) ** 0.5
+    folds = loop.parameter.values[loop.event == "turning_point"]
+    assert folds == pytest.approx([reach, -reach], abs=1e-10)
+
+
+def test_a_systems_curve_ends_on_its_linear_wave():
+    start = compute_wave(stvlib.equation("hur_pandey"), 2 * pi, 0.2, "mean")
+    with pytest.warns(EarlyStopWarning, match="zero_height"):
+        wavelength = continue_wave(start, "wavelength", 7, "speed").parameter.values[-1]
+    assert whitham_symbol(2 * pi / wavelength) == pytest.approx(float(start.speed), abs=1e-9)
+
+
 def test_branch_points_to_longer_waves_are_located_on_the_way():
     benjamin = stvlib.equation("benjamin")
     start = compute_wave(benjamin, pi / 5, 5, "mean")

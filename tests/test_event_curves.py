@@ -134,6 +134,7 @@ def test_terminal_waves_keep_their_grid(whitham):
     assert stvlib.refine(curve.isel(step=3), 2048).event == "terminal"
 
 
+@pytest.mark.long
 def test_a_fold_in_a_parameter_follows_the_scaling_with_depth(branch):
     """Depth d and wavelength L give the wave of depth 1 and wavelength L/d."""
     last = continue_wave(at(branch, "turning_point"), "depth", pi / 5, "event", max_step=0.3)
@@ -187,6 +188,25 @@ def test_a_systems_curves_agree_with_separate_branches(name, event, wavelength, 
     )
     curve = continue_wave(start, "wavelength", end.wavelength, "event", max_step=0.3)
     assert_same(curve.isel(step=-1), end)
+
+
+def test_a_branch_point_that_breaks_an_odd_symmetry():
+    cubic = stvlib.Equation("-k^2 + k^4/10", "u^3")
+    start, end = (
+        at(compute_branch(cubic, L, "mean", max_height=4, branch_points=1), "branch_point")
+        for L in (5, 5.1)
+    )
+    assert_same(continue_wave(start, "wavelength", 5.1, "event").isel(step=-1), end)
+
+
+def test_a_fold_ends_on_the_waves_of_half_its_period():
+    """There the pitchfork is degenerate, and no step could pass."""
+    capillary = stvlib.equation("capillary_whitham", tau=0.2375)
+    start = at(compute_branch(capillary, 2 * pi, "mean", max_height=0.12), "turning_point")
+    with pytest.warns(EarlyStopWarning, match="joined"):
+        last = continue_wave(start, "wavelength", 5, "event").isel(step=-1)
+    half = compute_branch(capillary, last.wavelength / 2, "mean", max_height=0.2, branch_points=2)
+    assert_same(last, at(half, "branch_point"))
 
 
 def test_locate_is_checked_before_any_work():

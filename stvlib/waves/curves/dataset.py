@@ -73,7 +73,8 @@ def finish(tracer: CurveTracer, n: int | None, held: str, multiple: int) -> xr.D
         warn(f"The last wave may be off the event by {error:.0e} of its size.", ResolutionWarning)
     branch.warn_of_lapses(tracer)
     warn_if_unresolved(curve)
-    warn_if_rounded(problem, states[0])
+    highest = tracer.rows[int(curve.height.values.argmax())].point.state
+    warn_if_rounded(*tracer.curve.split(highest))
     warn_if_no_trough(curve)
     return curve
 

@@ -41,7 +41,7 @@ class Route:
         bounds: by `stop_reason`, the lower and then the upper end of the parameter.
         ends: the names of the wave's own problem's `ends` that are watched.
         fold: the event at which the parameter turns back.
-        stride: the largest change of the parameter in a step, as a share of its unit.
+        stride: the largest change of the parameter in a step within its range, over its unit.
         last_tail: the curve ends after a wave with a larger tail.
     """
 
@@ -94,8 +94,10 @@ class CurveTracer(Tracer):
         direction, extrema = metric.unit(point.tangent), self.rows[-1].extrema
         fall = -float(self.curve.height_gradient(extrema, len(direction)) @ direction)
         rate = abs(direction[PARAMETER]) * metric.scales[PARAMETER]
+        away = abs(point.state[PARAMETER] - self.curve.parameter.start) * metric.scales[PARAMETER]
+        stride = max(self.route.stride, away * self.plan.max_step)
         # No step halves the height, so none passes over the flat state.
-        return 1 / max(1 / self.plan.max_step, rate / self.route.stride, 2 * fall / extrema.height)
+        return 1 / max(1 / self.plan.max_step, rate / stride, 2 * fall / extrema.height)
 
     def aim(self, point: Point, step: float, predict: Predictor) -> tuple[float, Point]:
         """End the step on a wanted value. That saves a solve, and a model may end at a bound."""
