@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from commands import ROOT
 from hypothesis import given
 from hypothesis import strategies as st
 from pages import Content
@@ -123,6 +124,7 @@ def test_curves_are_named_by_what_tells_them_apart():
     )
     assert labels([a, b]) == ["n = 16", "n = 32"]
     assert labels([b, c]) == ["tau = 0.1", "tau = 0.2"]
+    assert labels([b, b.assign_attrs(parent=-1), c.assign_attrs(parent=0)]) == labels([b, c])
     others = [
         stvlib.compute_branch(model, 3, "mean", 32, max_height=0.01)
         for model in (stvlib.equation("hur_pandey"), stvlib.Equation("-k^4", "u^2"))
@@ -201,8 +203,10 @@ def test_a_page_imports_no_plotting_package_and_no_solver(low, tmp_path):
 
 def test_a_system_has_every_field():
     branch = stvlib.compute_branch(stvlib.equation("dinvay"), 6, "mean", 32, max_height=0.1)
-    page = Content(stvlib.explore(branch).html)
+    branch = branch.isel(step=slice(-8, None))
+    page = Content(stvlib.explore([branch, stvlib.analyse(branch, "decay")]).html)
     (curve,), wave = page.curves, branch.isel(step=7)
+    assert {"decay_verdict of eta", "decay_verdict of v"} < set(curve["columns"])
     held = curve["waves"]["7"]
     assert curve["fields"] == ["eta", "v"]
     assert curve["formulas"][-1] == "K = tanh(k)/k"
@@ -252,3 +256,30 @@ def test_a_thinned_spectrum_keeps_its_symmetry_and_its_fastest_growth(monkeypatc
     assert 8 < len(off) < len(values) <= 50
     assert off == {value.conjugate() for value in off} == {-value for value in off}
     assert values.real.max() == pytest.approx(float(spectrum.growth_rate.max()))
+
+
+@pytest.mark.long
+def test_an_atlas_shows_each_of_its_curves():
+    branch = stvlib.compute_branch(stvlib.equation("whitham"), 6, max_height=0.68)
+    events = ["turning_point", "max_l2"]
+    atlas = stvlib.analyse(
+        branch, "atlas", over="wavelength", from_=5, to=6, seeds=2, events=events
+    )
+    page = Content(stvlib.explore([branch, atlas]).html)
+    assert {curve["label"] for curve in page.curves[1:]} == {
+        "atlas: turning point",
+        "atlas: max l2",
+    }
+    for curve in page.curves[1:]:
+        (dim, first), columns = curve["stored"], curve["columns"]
+        points = atlas.isel({dim: slice(first, first + curve["count"])})
+        assert (page[columns["wavelength"]] == points.parameter.values).all()
+        assert (page[columns["height"]] == points.height.values).all()
+        assert curve["axes"] == ["wavelength", "height"]
+
+
+def test_files_of_every_older_kind_make_a_page():
+    page = Content(stvlib.explore(ROOT / "tests/data/format1").html)
+    labels = {curve["label"].partition(",")[0] for curve in page.curves}
+    assert {"whitham", "highest wave", "solitary wave", "side bands"} < labels
+    assert len(page.movies) == 3

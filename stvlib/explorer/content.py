@@ -57,7 +57,7 @@ def _most(cost: Callable[[int], float], budget: int, fewest: int, count: int) ->
 def _share(curves: Sequence[Curve], budget: int) -> tuple[int, int]:
     """How many points a wave may have; and, if that is too few, every how many waves are drawn."""
     grids = [(c.parent or c).source.data for c in curves]
-    sizes = np.array([data.sizes["x"] + 2 for data in grids])
+    sizes = np.array([data.sizes.get("x", 0) + 2 for data in grids])
     waves, fields = (
         np.array([len(c) for c in curves]),
         np.array([len(field_names(d)) for d in grids]),
@@ -91,6 +91,7 @@ def _numbers(curve: Curve, arrays: _Arrays) -> dict[str, Any]:
         "axes": [varied, "speed" if held == "height" else "height"] if varied else None,
         "held": held,
         "dim": curve.dim,
+        "stored": curve.stored or (curve.dim, 0),
         "file": ascii(curve.source.path) if curve.source.path else None,
         "formulas": sources.formulas(problem.attrs),
         "settings": {name: _finite(value) for name, value in settings.items()},

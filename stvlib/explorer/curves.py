@@ -28,6 +28,7 @@ class Curve:
     # For some rows: those whose profiles are known, in groups, each with a dataset of its waves.
     waves: Callable[[list[int]], Iterable[tuple[list[int], xr.Dataset]]]
     parent: "Curve | None" = None  # the branch from which an analysis took these waves
+    stored: tuple[str, int] | None = None  # its dimension and first index in a file of many curves
     columns: dict[str, Any] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     verdicts: dict[int, tuple[str, str]] = field(default_factory=dict)  # with their scope
@@ -45,9 +46,11 @@ class Curve:
             name, title = rename(str(key)), variable.attrs.get("long_name", "")
             if variable.dims == along:
                 self.add(name, variable.values.reshape(-1), title)
-            elif variable.dims == (*along, "field") and key != "field":
-                for i, each in list(enumerate(data["field"].values))[1:]:
-                    column = variable.values[..., i].reshape(-1)
+            elif set(variable.dims) == {*along, "field"} and key != "field":
+                # As with `means` and `mean`, the first field's may be there by itself.
+                has_twin = str(key)[:-1] in data
+                for i, each in list(enumerate(data["field"].values))[has_twin:]:
+                    column = variable.isel(field=i).values.reshape(-1)
                     self.add(f"{name.removesuffix('s')} of {each}", column, title)
 
     def add(self, name: str, values: Any, title: str) -> None:
@@ -62,20 +65,31 @@ def holds_waves(data: xr.Dataset) -> bool:
 
 def of_waves(given: Sequence[Source]) -> list[Curve]:
     """A curve for each branch and each single wave."""
+    # A list of connected branches starts with the one from which they were found.
+    roots = [source.data["speed"] for source in given if "parent" not in source.data.attrs]
+    given = [
+        source
+        for source in given
+        if "parent" not in source.data.attrs or not any(map(source.data["speed"].equals, roots))
+    ]
     found = []
     for make in (_branch, _continued, _single):
         group = [source for source in given if _maker(source.data) is make]
         for source, label in zip(group, sources.labels(group), strict=True):
             found.append(curve := make(source, label))
-            curve.read(source.data, curve.dim)
-            if name := sources.varied(source.data):
-                curve.add(name, curve.columns.pop("parameter"), curve.titles.pop("parameter"))
+            _read_own(curve)
     counts, seen = Counter(curve.label for curve in found), Counter[str]()
     for curve in found:
         seen[curve.label] += 1
         if counts[curve.label] > 1:
             curve.label += f" ({seen[curve.label]})"
     return found
+
+
+def _read_own(curve: Curve) -> None:
+    curve.read(curve.source.data, curve.dim)
+    if name := sources.varied(curve.source.data):
+        curve.add(name, curve.columns.pop("parameter"), curve.titles.pop("parameter"))
 
 
 def _maker(data: xr.Dataset) -> Callable[[Source, str], Curve]:
@@ -99,12 +113,19 @@ def _single(source: Source, label: str) -> Curve:
     return Curve(source, label, None, lambda rows: [(rows, data)])
 
 
-def add_analysis(curves: list[Curve], source: Source) -> bool:
+def add_analysis(curves: list[Curve], source: Source, label: str) -> bool:
     """Attach an analysis to the waves that it is of. False if they are not among `curves`."""
     data = source.data
-    own = [c for c in curves if not c.parent and sources.same_problem(data, c.source.data)]
+    own = [
+        c
+        for c in curves
+        if not (c.parent or c.stored) and sources.same_problem(data, c.source.data)
+    ]
     if "wave_speed" in data.attrs:
         return any([_add_to_wave(curve, data) for curve in own])  # noqa: C419, to each of them
+    if data.attrs.get("kind") == "atlas":
+        curves += _atlas(source, label)
+        return True
     if "speed_definition" in data.attrs:  # a comparison
         for curve in curves:
             curve.warnings.append(_OWN_SPEED.format(data.attrs["speed_definition"]))
@@ -147,7 +168,7 @@ def _add_to_wave(curve: Curve, data: xr.Dataset) -> bool:
         curve.add(key, np.full(len(curve), np.nan), f"{name} where the spectrum grows fastest")
         curve.columns[key][at] = np.atleast_1d(data[name])[peak]
     for i in at.tolist():
-        curve.verdicts[i] = "ill-posed" if data.get("ill_posed") else data["verdict"].item(), scope
+        curve.verdicts[i] = _verdict(rates[peak], bool(data.get("ill_posed"))), scope
         curve.spectra[i] = _eigenvalues(data, mirrored=scope == _ALL_EXPONENTS)
     return True
 
@@ -185,15 +206,38 @@ def _steep(source: Source, branch: Curve) -> Curve:
     return curve
 
 
+def _atlas(source: Source, label: str) -> Iterator[Curve]:
+    """Each event's curves. Only their numbers are stored."""
+    from stvlib.analysis.atlas.lines import split
+
+    first = 0
+    for part in split(source.data):
+        event, reason = part["curve_event"].item(), part["curve_stop_reason"].item()
+        data = part.rename_dims(point="step")
+        data = data.assign_attrs(varied=data.attrs["over"], hold=event, stop_reason=reason)
+        name = _joined(f"atlas: {event}".replace("_", " "), label)
+        curve = Curve(
+            source._replace(data=data), name, "step", lambda _: [], stored=("point", first)
+        )
+        _read_own(curve)
+        first += len(curve)
+        yield curve
+
+
 def _judge(curve: Curve, data: xr.Dataset, rate: str, scope: str) -> None:
     ill_posed = curve.columns.pop("ill_posed", np.zeros(len(curve), bool))
     for i, value in enumerate(curve.columns[rate]):
-        verdict = "unstable" if value > 0 else "stable" if value == 0 else "undetermined"
-        curve.verdicts.setdefault(i, ("ill-posed" if ill_posed[i] else verdict, scope))
+        curve.verdicts.setdefault(i, (_verdict(value, ill_posed[i]), scope))
     if "spectrum_real" in data and data["spectrum_real"].dims[0] == curve.dim:
         for i, row in enumerate(data["spectrum_real"].values + 1j * data["spectrum_imag"].values):
             if len(values := row[np.isfinite(row)]):
                 curve.spectra.setdefault(i, _mirrored(values, scope == _ALL_EXPONENTS))
+
+
+def _verdict(rate: float, ill_posed: bool) -> str:
+    if ill_posed:
+        return "ill-posed"
+    return "unstable" if rate > 0 else "stable" if rate == 0 else "undetermined"
 
 
 def _eigenvalues(data: xr.Dataset, *, mirrored: bool) -> Any:

@@ -3,7 +3,7 @@
 import html
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
@@ -65,9 +65,9 @@ def render(title: str, given: Sequence[Source]) -> str:
     drawn = curves.of_waves([source for source in given if curves.holds_waves(source.data)])
     others = [source for source in given if not curves.holds_waves(source.data)]
     played = []
-    for source, label in zip(others, sources.labels(others), strict=True):
+    for source, label in _labelled(others):
         played += (found := movies.of_result(source, label))
-        if not (found or curves.add_analysis(drawn, source) or source.path):
+        if not (found or curves.add_analysis(drawn, source, label) or source.path):
             raise InputError(
                 f"The page has no place for a result of the kind {source.data.attrs.get('kind')}. "
                 "It shows branches, waves and evolutions, and a spectrum or an analysis if the "
@@ -92,6 +92,13 @@ def render(title: str, given: Sequence[Source]) -> str:
         plotly=_plotly(),
         script="\n".join(map(_asset, _SCRIPTS)),
     )
+
+
+def _labelled(given: Sequence[Source]) -> Iterator[tuple[Source, str]]:
+    """Each with what tells it from the others of its kind."""
+    for kind in dict.fromkeys(source.data.attrs.get("kind") for source in given):
+        group = [source for source in given if source.data.attrs.get("kind") == kind]
+        yield from zip(group, sources.labels(group), strict=True)
 
 
 def _counted(count: int, noun: str) -> str:

@@ -16,34 +16,35 @@ function windowOf({ x, rows: [y] }) {
   return start > 0 && start < x.at(-1) / 3 ? [-1.5 * start, 1.5 * start] : undefined;
 }
 
+function drawNothing(id, text) {
+  const hidden = { title: "", visible: false };
+  draw(id, [], hidden, hidden, { annotations: [{ text, showarrow: false, font: { color: GREY } }] });
+}
+
 function drawProfile(curve, wave) {
-  const shape = wave && period(wave);
-  const traces = (shape?.rows ?? []).map((y, i) => (
+  if (!wave) return drawNothing("profile", "The page holds no profile of this wave");
+  const shape = period(wave);
+  const traces = shape.rows.map((y, i) => (
     { x: shape.x, y, mode: "lines", line: { color: COLOURS[i], width: 2, simplify: false } }));
-  const range = shape && windowOf(shape);
+  const range = windowOf(shape);
   const title = range ? `x, of a period of ${digits(2 * shape.x.at(-1), 6)}` : "x";
-  draw("profile", traces, { title, range, visible: !!wave },
-    { title: curve.fields.join(", "), visible: !!wave });
+  draw("profile", traces, { title, range }, { title: curve.fields.join(", ") });
 }
 
 function drawCoefficients(curve, wave) {
-  const traces = (wave?.modes ?? []).map((modes, i) => ({
+  if (!wave) return drawNothing("coefficients", "");
+  const traces = wave.modes.map((modes, i) => ({
     x: array(modes),
     y: array(wave.sizes[i]),
     mode: "markers",
     marker: { color: COLOURS[i], size: 4 },
   }));
   const title = curve.conformal ? "mode, in the nodes' own coordinate" : "mode";
-  draw("coefficients", traces, { title, visible: !!wave },
-    { title: "|cosine coefficient|", type: "log", nticks: 6, visible: !!wave });
+  draw("coefficients", traces, { title }, { title: "|cosine coefficient|", type: "log", nticks: 6 });
 }
 
 function drawSpectrum(spectrum) {
-  if (!spectrum) {
-    const annotations = [{ text: "No spectrum of this wave", showarrow: false, font: { color: GREY } }];
-    const hidden = { title: "", visible: false };
-    return draw("spectrum", [], hidden, hidden, { annotations });
-  }
+  if (!spectrum) return drawNothing("spectrum", "No spectrum of this wave");
   const [x, y] = [array(spectrum.real), array(spectrum.imag)];
   const rate = Math.max(0, ...x.map(Math.abs));
   // The view is on what grows: the imaginary axis goes on for ever.
@@ -100,7 +101,7 @@ function listBadges(curve, step) {
 }
 
 function note(curve, wave) {
-  if (!wave) return "The page holds no profile of this wave.";
+  if (!wave) return "";
   const kept = array(wave.x).length;
   if (kept === wave.of) return "";
   return `The page and its CSV keep ${2 * kept - 1} of this wave's ${2 * wave.of - 1} points.`;
@@ -111,13 +112,14 @@ function csvName(curve, step) {
 }
 
 function python(curve, step) {
-  const selection = curve.dim ? `.isel(${curve.dim}=${step})` : "";
+  const [dim, first] = curve.stored;
+  const selection = dim ? `.isel(${dim}=${first + step})` : "";
+  const name = curve.parent === null && dim === curve.dim ? "wave" : "numbers";
   const lines = [];
   if (curve.file) {
-    const name = curve.parent === null ? "wave" : "result";
     lines.push("import stvlib", `${name} = stvlib.load(${curve.file})${selection}`);
   } else if (selection) {
-    lines.push(`# While you still have the result: wave = result${selection}`);
+    lines.push(`# While you still have the result: ${name} = result${selection}`);
   }
   if (curve.waves[step]) {
     lines.push("import pandas", `points = pandas.read_csv('${csvName(curve, step)}', comment='#')`);
