@@ -11,7 +11,7 @@ from stvlib.errors import InputError, StvlibError
 
 _TEMPLATE = """\
 # yaml-language-server: $schema={schema}
-# Travelling waves of u_t + f(u)_x + L u_x = 0. Compute them with: stvlib run {name}
+# Travelling waves, here of u_t + f(u)_x + L u_x = 0. Compute them with: stvlib run {name}
 studies:
   my_waves:
     # L multiplies the Fourier mode k by the symbol; f is the flux.
@@ -39,7 +39,7 @@ studies:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="stvlib", description="Travelling waves of u_t + f(u)_x + L u_x = 0."
+        prog="stvlib", description="Travelling waves of dispersive equations and systems."
     )
     parser.add_argument("--version", action="version", version=f"stvlib {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
