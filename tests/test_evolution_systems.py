@@ -270,6 +270,25 @@ def test_other_ill_posed_problems(system, depth, settings):
     assert np.isfinite(run.profiles).all()
 
 
+def test_backward_diffusion_on_a_slope_is_ill_posed():
+    system = System("u_t + (K(u) + u^2 + u_x^2/10)_x = 0", {"K": "tanh(k)/k"})
+    with pytest.warns(UserWarning, match="ill-posed"):
+        run = stvlib.evolve(system, 0.1 * np.cos(CIRCLE), 2 * np.pi, 30)
+    assert (run.stop_reason, run.ill_posed_time) == ("ill_posed", 0)
+
+
+def test_eulers_waves_are_not_evolved():
+    euler = equation("euler")
+    branch = stvlib.compute_branch(euler, 2 * np.pi, "mean", 32, max_height=0.05)
+    with pytest.raises(stvlib.InputError, match="steady waves only"):
+        stvlib.evolve(euler, branch.isel(step=-1), times=1)
+    with pytest.raises(stvlib.InputError, match=r"sample that with stvlib\.evaluate"):
+        stvlib.evolve(equation("kdv"), branch.isel(step=-1), times=1)
+    for analysis in ("evolution", "growth"):
+        with pytest.raises(stvlib.InputError, match="Euler"):
+            stvlib.analyse(branch, analysis)
+
+
 def test_bounded_growth_and_a_solitary_wave_on_the_edge_are_not_ill_posed():
     run = stvlib.evolve(equation("abcd"), {"eta": 1.5 * np.cos(CIRCLE), "u": 0}, 2 * np.pi, 1)
     system = equation("whitham_boussinesq")

@@ -183,9 +183,14 @@ class SystemGalerkin(Truncation):
         return max(fourier.tail(fields), weight * fourier.tail(fields * self.k[: fields.shape[1]]))
 
     def posedness(self, v: Modes) -> Posedness:
-        if self.program.count == 1:
+        if self.program.count == 1 and not self._holds_slopes:
             return Posedness()
         partials, top = self._telling(v), float(self.k[-1])
+        if self._holds_slopes and frozen.is_backward_diffusive(self.program, partials, top):
+            speeds = np.linalg.eigvals(
+                frozen.frozen_matrices(self.program, partials, [top], odd=True)
+            )
+            return Posedness(True, top * float(np.abs(speeds.imag).max()))
         # What the tolerance cannot tell from the edge of well-posedness does not count.
         if not frozen.is_ill_posed(self.program, partials, top, 10 * self.tolerance):
             return Posedness()
@@ -194,7 +199,8 @@ class SystemGalerkin(Truncation):
     def degeneracy(self, v: Modes) -> str:
         grid = self._grid
         for factor in degeneracies(self.system):
-            if factor.slopes[-1] != 0:  # it vanishes for one speed only
+            # It vanishes for one speed only; or it is a slope, which `posedness` judges.
+            if factor.slopes[-1] != 0 or all(given.odd for given in factor.inputs):
                 continue
             sources = grid.evaluate(self._whole(v)).sources
             inputs = [grid.to_values(grid.modes_of(given, sources)) for given in factor.inputs]
