@@ -280,7 +280,6 @@ def test_the_end_of_a_branch_at_zero_height_is_stable():
     assert stvlib.spectrum(flat, [0, 1e-3, 0.3]).verdict == "stable"
 
 
-@pytest.mark.long
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 8, 10, 11, 14, 17, 20, 21, 26, 27, 29])
 def test_errors_cover_a_separate_calculation(seed):
     _, rows = growth_rates.compare(seed)
