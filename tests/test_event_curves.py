@@ -199,13 +199,14 @@ def test_a_branch_point_that_breaks_an_odd_symmetry():
     assert_same(continue_wave(start, "wavelength", 5.1, "event").isel(step=-1), end)
 
 
+@pytest.mark.long
 def test_a_fold_ends_on_the_waves_of_half_its_period():
     """There the pitchfork is degenerate, and no step could pass."""
     capillary = stvlib.equation("capillary_whitham", tau=0.2375)
     start = at(compute_branch(capillary, 2 * pi, "mean", max_height=0.12), "turning_point")
     with pytest.warns(EarlyStopWarning, match="joined"):
-        last = continue_wave(start, "wavelength", 5, "event").isel(step=-1)
-    half = compute_branch(capillary, last.wavelength / 2, "mean", max_height=0.2, branch_points=2)
+        last = continue_wave(start, "tau", 0.4, "event", max_step=0.3).isel(step=-1)
+    half = compute_branch(stvlib.equation(last), pi, "mean", max_height=0.2, branch_points=2)
     assert_same(last, at(half, "branch_point"))
 
 

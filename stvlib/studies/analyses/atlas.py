@@ -79,11 +79,16 @@ def _report(atlas: "xr.Dataset") -> list[Any]:
         for i, event in enumerate(curve.event.values)
         if event in ("stability_change", "fold") and event != curve.curve_event
     ]
+    meaning = (
+        "At a `fold` the parameter turns back. At a `stability_change` a pair of eigenvalues "
+        "passes through the origin, which on unstable waves may be a further pair."
+    )
+    meetings = [met, meaning] if met else []
     seeds = ", ".join(f"{value:.4g}" for value in atlas.seed_parameter.values)
     words = f"The seeds are the branches with `{over}` = {seeds}. "
     if not curves:
         return [f"{words}They have none of the events."]
-    return [f"{words}Each end of a curve is given as `{over}`, height and reason.", ends, met]
+    return [f"{words}Each end of a curve is given as `{over}`, height and reason.", ends, *meetings]
 
 
 ANALYSIS = Analysis(
