@@ -274,3 +274,11 @@ def test_a_whole_curve_is_evaluated_wave_by_wave(in_wavelength):
     series = stvlib.coefficients(in_wavelength)
     assert series.wavenumber.values[:, 1] == pytest.approx(2 * pi / in_wavelength.parameter.values)
     assert series.values[-1, :9] == pytest.approx(stvlib.coefficients(last).values[:9], abs=1e-12)
+
+
+def test_a_curve_is_drawn_and_listed_like_a_branch(in_wavelength, in_tension):
+    axes = stvlib.plot_branch(in_wavelength, x="parameter", y="speed")
+    assert (axes.get_xlabel(), axes.lines[0].get_xdata()[-1]) == ("Wavelength", 12)
+    assert stvlib.analyse(in_wavelength, "events").parameter.tolist() == [12]
+    solitary = stvlib.analyse(row(in_tension, 0.6), "solitary", speed=0.9)
+    assert stvlib.equation(solitary).parameters == {"tau": 0.6}

@@ -22,6 +22,7 @@ SETTINGS = {
     "interaction": {"heights": (0.1, 0.2), "positions": (-1, 1), "time": 0.5, "snapshots": 3},
     "highest_wave": {"n": 1024},
     "solitary": {"speed": 1.1},
+    "continuation": {"wave": 0.1, "over": "wavelength", "to": 7, "at": (6.5,)},
 }
 
 
@@ -95,7 +96,7 @@ def low():
 
 
 @pytest.mark.parametrize(
-    "name", [key for key, entry in keys.ANALYSES.items() if not entry.of_study]
+    "name", [key for key, entry in keys.ANALYSES.items() if not entry.of_study and not entry.rules]
 )
 def test_analyse_gives_what_a_study_stores_and_plot_draws_it(low, name, tmp_path):
     written = {

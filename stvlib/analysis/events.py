@@ -12,8 +12,9 @@ _USUAL = (*_COLUMNS, "residual", "tail")
 
 def events(branch: xr.Dataset) -> pd.DataFrame:
     """The located events, and the last wave with the reason why the branch ends there."""
-    last = datasets.require_branch(branch).sizes["step"] - 1
-    steps = np.union1d(np.flatnonzero(branch.event.values != ""), [last])
+    last = datasets.require_branch(branch, or_curve=True).sizes["step"] - 1
+    held = branch.attrs.get("hold", "")  # on a curve of events, which every row marks
+    steps = np.union1d(np.flatnonzero(~np.isin(branch.event.values, ["", held])), [last])
     # The first field's are `mean` and `integration_constant`.
     others = {
         f"{name}[{field}]": branch[f"{name}s"].sel(field=field).values[steps]

@@ -41,7 +41,8 @@ def _curve(ax: Axes, branch: xr.Dataset, x: str = "speed", y: str = "height", **
     if not resolved.all():
         beside = np.convolve(~resolved, [1, 1, 1])[1:-1] > 0
         ax.plot(branch[x], branch[y].where(beside), ":", color=drawn.get_color())
-    ax.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+    labels = _LABELS | {"parameter": style.parameter_label(branch.attrs.get("varied", "level"))}
+    ax.set(xlabel=labels[x], ylabel=labels[y])
 
 
 def plot_branch(
@@ -50,14 +51,15 @@ def plot_branch(
     """Draw a branch with its events, dotted where under-resolved, and return the axes.
 
     `x` and `y` are "speed", "height", "l2_norm", "mean" or "integration_constant"; for Euler's
-    waves, also "energy", "impulse" or "mass_transport_speed".
+    waves, also "energy", "impulse" or "mass_transport_speed"; for a curve, also "parameter".
     Other keywords go to matplotlib's `plot`.
     """
-    datasets.require_branch(branch)
-    x, y = (limits.choice("variable", name, _LABELS.keys() & branch.keys()) for name in (x, y))
+    datasets.require_branch(branch, or_curve=True)
+    valid = {*_LABELS, "parameter"} & branch.keys()
+    x, y = (limits.choice("variable", name, valid) for name in (x, y))
     ax = ax or _new_axes()
     _curve(ax, branch, x, y, **line)
-    style.mark_events(ax, branch, x, y)
+    style.mark_events(ax, branch.isel(step=branch.event.values != branch.attrs.get("hold")), x, y)
     handles, labels = ax.get_legend_handles_labels()
     if entries := dict(zip(labels, handles, strict=True)):
         ax.legend(entries.values(), entries.keys())

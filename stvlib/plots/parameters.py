@@ -49,12 +49,6 @@ _ON_LINE = 0.02  # of the plane: more than the distance between a line's points
 _ZOOM = 0.08, 0.035  # of the plane's width and height, on each side of a meeting
 
 
-def parameter_label(name: str) -> str:
-    if name.partition(".")[0] in ("wavelength", "level", "depth", "gravity", "tension"):
-        return name.capitalize().replace(".", " of ")
-    return style.field_label(xr.Dataset(attrs={"fields": name}))
-
-
 def _label(event: str) -> str:
     if event in ("terminal", "near_limit"):
         return "Highest wave"
@@ -68,7 +62,7 @@ def _label(event: str) -> str:
 def curve(data: xr.Dataset) -> Figure:
     """What is not held against the parameter, and some of the waves."""
     figure, (*axes, profiles) = style.panels(3)
-    held, name = data.attrs["hold"], parameter_label(data.attrs["varied"])
+    held, name = data.attrs["hold"], style.parameter_label(data.attrs["varied"])
     labels = {"height": style.HEIGHT, "speed": style.SPEED, "l2_norm": style.NORM}
     x, resolved = data.parameter.values, data.resolved.values
     met = data.isel(step=(data.event.values != held) & (data.event.values != ""))
@@ -158,7 +152,7 @@ def atlas(data: xr.Dataset) -> Figure:
         if met:
             label = "Turning point meets change of stability"
             ax.plot(*np.transpose(met), "ko", mfc="w", mew=0.9, label=label, zorder=5)
-        ax.set(xlabel=parameter_label(data.attrs["over"]), ylabel=style.HEIGHT)
+        ax.set(xlabel=style.parameter_label(data.attrs["over"]), ylabel=style.HEIGHT)
         ax.set_axisbelow(False)
     whole = axes[0]
     whole.set(xscale=scale, xlim=(low, high), ylim=(0, top))

@@ -114,6 +114,12 @@ def field_label(result: xr.Dataset, field: str | None = None) -> str:
     return f"${letters}_{{{number}}}$" if number else f"${letters}$"
 
 
+def parameter_label(name: str) -> str:
+    if name.partition(".")[0] in ("wavelength", "level", "depth", "gravity", "tension"):
+        return name.capitalize().replace(".", " of ")
+    return field_label(xr.Dataset(attrs={"fields": name}))
+
+
 def field_panels(count: int, height: float = 2.8) -> tuple[Figure, list[Axes]]:
     """So many panels, three at most in a row."""
     rows = math.ceil(count / 3)

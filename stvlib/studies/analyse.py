@@ -54,9 +54,11 @@ def analyse(
     branch = datasets.require(
         branch, "profile", "a branch or a wave" if _takes_wave(name) else "a branch"
     )
+    if name != "events":
+        branch = datasets.settled(branch)
     if not _takes_wave(name) and options.get("resolution") not in (
         None,
-        datasets.require_branch(branch).sizes["x"],
+        datasets.require_branch(branch, or_curve=True).sizes["x"],
     ):
         raise InputError(
             f"{name}: resolution picks one of a study's branches, and this branch has n = "
