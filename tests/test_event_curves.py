@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from commands import ROOT
 from numpy import pi
 from reference import at, whitham_symbol
 from scipy.optimize import brentq
 
 import stvlib
-from stvlib import EarlyStopWarning, InputError, compute_branch, continue_wave
+from stvlib import EarlyStopWarning, InputError, compute_branch, continue_wave, files
+from stvlib.paper import parameters
 
 WHITHAM = stvlib.equation("whitham")
 THRESHOLDS = ["modulational", "stability_change"]
@@ -215,3 +217,13 @@ def test_locate_is_checked_before_any_work():
         compute_branch(WHITHAM, 5, locate=["modulation"])
     with pytest.raises(InputError, match="Euler"):
         compute_branch(stvlib.equation("euler"), 5, locate="modulational")
+
+
+def test_the_scorecards_rows_have_their_recorded_values(whitham):
+    found = parameters.two_parameters([whitham])
+    (section,) = parameters.sections({"paper/two_parameters": found})
+    recorded = {row["id"]: row for row in files.read_table(ROOT / "config/expected.csv")}
+    for claim in section.claims:
+        value, tolerance = (float(recorded[claim.id][key]) for key in ("value", "tolerance"))
+        assert claim.computed == pytest.approx(value, abs=tolerance)
+    assert found.longer_stability_height < found.longer_fold_height

@@ -16,6 +16,7 @@ from stvlib.equations.stored import from_attributes
 from stvlib.numerics import Array, cosine, fourier
 from stvlib.numerics.newton import newton
 from stvlib.paper.highest_solitary import highest_solitary
+from stvlib.paper.parameters import two_parameters
 from stvlib.paper.two_way import two_way
 from stvlib.storage import load, save
 from stvlib.studies.entry import late
@@ -178,6 +179,7 @@ EXPERIMENTS: dict[str, Callable[[Sequence[xr.Dataset]], xr.Dataset]] = {
         modulational_threshold,
         benjamin,
         highest_solitary,
+        two_parameters,
         two_way,
     )
 }

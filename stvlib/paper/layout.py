@@ -55,6 +55,7 @@ class PaperLayout:
             "modulational_threshold": whitham[-1:],
             "collision_merging": self._branches("mbo")[:1],
             "highest_solitary": whitham[:1],
+            "two_parameters": whitham[:1],
             "two_way": self._branches("hur_pandey")[-1:],
             "benjamin": [self._branches(f"benjamin_l{i}")[-1] for i in (1, 2, 3)],
         }

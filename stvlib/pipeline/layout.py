@@ -47,6 +47,7 @@ _SOURCES = {
     "experiments": [
         "paper/experiments.py",
         "paper/highest_solitary.py",
+        "paper/parameters.py",
         "paper/collision.py",
         "paper/two_way.py",
     ],
