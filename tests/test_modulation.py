@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from numpy import pi
 from reference import at
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 import stvlib
+from stvlib.waves.branches.wave import wave_between
 from stvlib.waves.datasets.states import restore
 from stvlib.waves.thresholds import TESTS
 
@@ -127,12 +128,16 @@ def test_folds_in_speed_and_in_height_are_regular(whitham):
     equation = stvlib.equation("benjamin", tau=0.42)
     branch = stvlib.compute_branch(equation, 21, "mean", max_steps=150, max_height=0.6)
     top = int(np.flatnonzero(np.diff(branch.height) < 0)[0])
-    signs = set()
-    for step in range(top - 2, top + 3):
-        wave = branch.isel(step=step)
+    beside = branch.isel(step=top - 1), branch.isel(step=top + 1)
+    share = minimize_scalar(
+        lambda s: -float(wave_between(*beside, s).height), bounds=(0, 1), options={"xatol": 1e-9}
+    ).x
+    values = []
+    for wave in (wave_between(*beside, share + step) for step in (-1e-3, 0, 1e-3)):
         assert distance(velocities(stvlib.modulation(wave)), slopes(wave, 3)) < 1e-8
-        signs.add((TESTS["stability_change"](*restore(wave)).value > 0, real_pairs(wave) % 2 == 1))
-    assert signs <= {(True, True), (False, False)}
+        values.append(TESTS["stability_change"](*restore(wave)).value)
+        assert (values[-1] > 0) == (real_pairs(wave) % 2 == 1)
+    assert values == pytest.approx([values[1]] * 3, rel=1e-2)
 
 
 def real_pairs(wave):
