@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import scipy.fft
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import stvlib
@@ -34,12 +34,24 @@ def test_the_fast_transform_is_scipys():
 
 
 @given(seeds)
+@example(47)  # a trough that has just split in two
+@example(129)  # a peak that is sharper than its samples show
 def test_extrema_are_those_of_the_interpolant(seed):
     a = np.random.default_rng(seed).normal(size=24) * 0.8 ** np.arange(24)
     dense = 2 * np.cos(np.outer(np.linspace(0, np.pi, 40001), np.arange(24))) @ a - a[0]
     found = cosine.extrema(a)
     assert -1e-12 < found.top - dense.max() < 1e-6
     assert -1e-12 < dense.min() - found.bottom < 1e-6
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("place", [0.003, 0.01, 0.03, 0.1])
+def test_the_height_of_a_crest_that_has_just_split(place, sign):
+    """-(cos t - cos place)^2 is 0 at t = place, and lower at t = 0."""
+    a = cosine.resized(np.array([-0.5 - np.cos(place) ** 2, sign * np.cos(place), -0.25]), 32)
+    found = cosine.extrema(a)
+    assert found.top == pytest.approx(0, abs=2e-15)
+    assert found.top_at == pytest.approx(place if sign > 0 else np.pi - place, abs=1e-5)
 
 
 @given(seeds, st.integers(4, 40))

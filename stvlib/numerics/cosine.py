@@ -3,6 +3,7 @@
 Coefficients are two-sided Fourier coefficients: phi(t) = a_0 + 2 sum_{l >= 1} a_l cos(l t).
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -125,11 +126,17 @@ class Extrema(NamedTuple):
 
 def extrema(coefficients: Array) -> Extrema:
     samples = transform(resized(coefficients, 2 * len(coefficients) + 1), 1)
-    if (samples[1:] < samples[:-1]).all():
-        return Extrema(float(samples[0]), 0.0, float(samples[-1]), np.pi)
+    first, last = samples[:3].tolist(), (-samples[:-4:-1]).tolist()
+    if (samples[1:] < samples[:-1]).all() and not (_is_blunt(*first) or _is_blunt(*last)):
+        return Extrema(first[0], 0.0, -last[0], np.pi)
     top, top_at = _maximum(coefficients, samples)
     bottom, bottom_at = _maximum(-coefficients, -samples)
     return Extrema(top, top_at, -bottom, bottom_at)
+
+
+def _is_blunt(end: float, near: float, far: float) -> bool:
+    """Whether a peak at an end may hide a dimple: a parabola falls 4 times as far in two steps."""
+    return end >= near and end - far > 6 * (end - near)
 
 
 def _maximum(coefficients: Array, samples: Array) -> tuple[float, float]:
@@ -138,33 +145,53 @@ def _maximum(coefficients: Array, samples: Array) -> tuple[float, float]:
     spacing = np.pi / last
     mirrored = np.concatenate([samples[1:2], samples, samples[-2:-1]])
     best = int(samples.argmax())
-    top = samples[best]
+    top, bottom = samples[best], samples.min()
     bend = 2 * samples - mirrored[:-2] - mirrored[2:]
-    rivals = np.flatnonzero(samples + bend / 4 >= top)
+    rivals = np.flatnonzero(samples + bend / 2 >= top)
     rivals = rivals[
         (samples[rivals] >= mirrored[rivals]) & (samples[rivals] >= mirrored[rivals + 2])
     ]
     # Both ends are critical points already, and a ripple at round-off has nothing to add.
-    noise = 4e-16 * (abs(top) + abs(samples.min()))
+    noise = 4e-16 * (abs(top) + abs(bottom))
     rivals = rivals[(rivals > 0) & (rivals < last) & (bend[rivals] > noise)]
+    starts = _beside_dimples(coefficients, samples, _FAINT * (top - bottom))
     if len(rivals):
         offsets = (mirrored[rivals + 2] - mirrored[rivals]) / (2 * bend[rivals])
         estimates = samples[rivals] + bend[rivals] * offsets**2 / 2
-        if bend[rivals].max() < _FAINT * (top - samples.min()):
+        if not starts and bend[rivals].max() < _FAINT * (top - bottom):
             i = estimates.argmax()
             return float(estimates[i]), float((rivals[i] + offsets[i]) * spacing)
         keep = np.argsort(-estimates)[: max(2, 2**14 // len(coefficients))]
-        t = (rivals + offsets)[keep] * spacing
-        modes = np.arange(len(coefficients), dtype=float)
-        for _ in range(6):
-            waves = np.exp(1j * np.outer(t, modes))
-            slope = waves.imag @ (modes * coefficients)
-            curvature = waves.real @ (modes**2 * coefficients)
-            move = np.clip(slope / np.maximum(curvature, 1e-300), -spacing, spacing)
-            t -= move
-            if np.abs(move).max() < 1e-4 * spacing:
-                break
-        values = 2 * (waves.real @ coefficients) - coefficients[0] + slope * move
+        starts += ((rivals + offsets)[keep] * spacing).tolist()
+    if starts:
+        values, places = _polished(coefficients, np.array(starts), spacing)
         if values.max() > top:
-            return float(values.max()), float(t[values.argmax()])
+            return float(values.max()), float(places[values.argmax()])
     return float(top), np.pi if best == last else best * spacing
+
+
+def _beside_dimples(coefficients: Array, samples: Array, faint: float) -> list[float]:
+    """Where a crest at an end has just split in two, its halves lie before the next sample."""
+    starts, spacing = [], np.pi / (len(samples) - 1)
+    for end, (at, near, far) in ((0.0, samples[:3]), (np.pi, samples[:-4:-1])):
+        if _is_blunt(at, near, far) and at - far > max(faint, samples.max() - at):
+            squares = np.arange(len(coefficients), dtype=float) ** 2
+            terms = squares * coefficients * evaluation_row(len(coefficients), end)
+            second, fourth = -terms.sum(), terms.dot(squares)
+            if fourth < 0 < second:
+                starts.append(abs(end - min(math.sqrt(-6 * second / fourth), spacing)))
+    return starts
+
+
+def _polished(coefficients: Array, t: Array, spacing: float) -> tuple[Array, Array]:
+    """The values and the places of the maxima near `t`."""
+    modes = np.arange(len(coefficients), dtype=float)
+    for _ in range(6):
+        waves = np.exp(1j * np.outer(t, modes))
+        slope = waves.imag @ (modes * coefficients)
+        curvature = waves.real @ (modes**2 * coefficients)
+        move = np.clip(slope / np.maximum(curvature, 1e-300), -spacing, spacing)
+        t -= move
+        if np.abs(move).max() < 1e-4 * spacing:
+            break
+    return 2 * (waves.real @ coefficients) - coefficients[0] + slope * move, t
