@@ -172,7 +172,7 @@ def check_equation(equation: object) -> Equation:
     """For what only the scalar form can do."""
     if not isinstance(model := check_model(equation), Equation):
         needed = "This needs an equation of the form u_t + f(u)_x + L u_x = 0."
-        raise InputError(getattr(model, "refusal", needed))
+        raise InputError(model.refusal or needed)
     return model
 
 

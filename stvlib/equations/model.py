@@ -10,6 +10,7 @@ class Model:
     """The base of `Equation` and of every other kind of model."""
 
     fields: tuple[str, ...] = ("u",)
+    refusal = ""  # of spectra, evolution and the highest wave, if the model is steady only
     parameters: dict[str, float]
     _attributes: dict[str, str]
 

@@ -23,13 +23,13 @@ def check_study(study: Study) -> None:
             for key in [*study.analyses, *case.branch.keys() & {"locate"}]:
                 with under(key):
                     _check_analysis(key, model, case.branch, study.analyses.get(key, {}))
-            if max(case.branch["branch_points"], default=1) > 1 and models.is_steady_only(model):
+            if max(case.branch["branch_points"], default=1) > 1 and model.refusal:
                 with under("branch_points"):
                     raise InputError(f"{model!r} takes only 1, the same wavelength. Give that.")
 
 
 def _check_analysis(key: str, model: Any, branch: Settings, settings: Settings) -> None:
-    if (key == "locate" or ANALYSES[key].dynamic) and models.is_steady_only(model):
+    if (key == "locate" or ANALYSES[key].dynamic) and model.refusal:
         raise InputError(
             f"It needs the model's evolution in time, and {model!r} has steady waves only. "
             "Remove it, or ask for it in a study of the other models."

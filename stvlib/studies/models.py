@@ -189,11 +189,3 @@ def probe(model: Any, branch: Mapping[str, Any]) -> Any:
     return steady_problem(
         model, branch["wavelength"], boundary, PROBE_NODES, branch.get("family", 1)
     )
-
-
-def is_steady_only(model: Any) -> bool:
-    """As Euler's equations are, which stvlib does not hold as a law of evolution."""
-    from stvlib.equations.equation import Equation
-    from stvlib.equations.system.system import System
-
-    return not isinstance(model, Equation | System)

@@ -4,12 +4,11 @@ from typing import Any
 
 from stvlib.errors import InputError
 from stvlib.studies.entry import Analysis, Figure, Settings, late
-from stvlib.studies.models import is_steady_only
 from stvlib.studies.settings import SOURCE, option
 
 
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
-    if is_steady_only(model):
+    if model.refusal:
         raise InputError(
             "Euler's waves are held at conformal nodes, whose series in x is not stored. "
             "Remove decay."

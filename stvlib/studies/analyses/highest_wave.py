@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from stvlib.errors import InputError
 from stvlib.studies.entry import Analysis, Figure, Settings, late
-from stvlib.studies.models import is_steady_only, probe
+from stvlib.studies.models import probe
 from stvlib.studies.settings import NODES, option
 
 if TYPE_CHECKING:
@@ -24,8 +23,6 @@ def _compute(branch: "xr.Dataset", n: int) -> "xr.Dataset":
 def _check(model: Any, branch: Settings, settings: Settings) -> None:
     from stvlib.waves.highest.wave import require_highest
 
-    if is_steady_only(model):
-        raise InputError(model.refusal)
     require_highest(probe(model, branch))
 
 

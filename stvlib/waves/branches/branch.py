@@ -14,7 +14,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import TOLERANCE, Hyperplane, newton
 from stvlib.waves.branches import grids, start
 from stvlib.waves.branches.branch_points import MAX_SEARCH_MODES
-from stvlib.waves.branches.endings import early_stop_advice, where  # noqa: F401
+from stvlib.waves.branches.endings import early_stop_advice
 from stvlib.waves.branches.signs import Test
 from stvlib.waves.branches.tracer import DEFAULT_STEPS, WORKING_TAIL, Plan, Row, Tracer
 from stvlib.waves.datasets.states import (

@@ -11,7 +11,7 @@ from stvlib.waves.discrete.layout import SPEED
 from stvlib.waves.discrete.problem import SteadyProblem
 
 ENDS = {
-    "terminal": "where f'(u) reaches the speed and the wave stops being smooth",
+    "terminal": "where short linear waves at the crest keep pace, and it stops being smooth",
     "joined": "on a wave that repeats within the wavelength; stvlib.switch_branch goes on from it",
     "zero_height": "on a constant",
     "closed": "where it began",
@@ -61,8 +61,7 @@ def not_on_branch(tracer: Tracer, wanted: str, passes: int) -> ConvergenceError:
     """The error for a search that met its target only `passes` times."""
     reason, place = tracer.stop_reason, where(tracer)
     states = [row.point.state for row in tracer.rows]
-    own_ending = getattr(tracer.problem, "ending", lambda *_: "")
-    if said := own_ending(reason, states, tracer.plan.max_height):
+    if said := tracer.problem.ending(reason, states, tracer.plan.max_height):
         ending = f"The branch ended ({reason}) at {place}, {said}"
     elif reason in ENDS:
         ending = f"The branch ended ({reason}) at {place}, {ENDS[reason]}."

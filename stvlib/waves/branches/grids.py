@@ -32,7 +32,7 @@ def auto_limit(problem: SteadyProblem, strength: float = 0.0) -> int:
         excess = np.abs(scales.octave_speeds(problem) - problem.short_wave_speed)
         fallen = np.flatnonzero(excess < 0.6 * excess[:7].max())
         mode = 2 ** int(fallen[0] if len(fallen) else 6)
-        usual = min(getattr(problem, "crest_nodes", 1024) * mode, AUTO_BRANCH_LIMIT)
+        usual = min(problem.crest_nodes * mode, AUTO_BRANCH_LIMIT)
     return max(usual, min(_NODES_PER_WIDTH * mode, _LONG_BRANCH_LIMIT))
 
 

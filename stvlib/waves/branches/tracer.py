@@ -163,7 +163,10 @@ class Tracer:
         top, _, bottom, _ = extrema = self.rows[-1].extrema
         plan, metric = self.plan, segment.metric
         vast = top - bottom > _VAST * max(plan.amplitude_unit, self.problem.amplitude_scale)
-        if not vast and self.problem.nonlinearity(segment.end.state, extrema) <= plan.max_strength:
+        if not vast and (
+            plan.max_strength == np.inf
+            or self.problem.nonlinearity(segment.end.state, extrema) <= plan.max_strength
+        ):
             return False
         if plan.max_height is not None:
             return top - bottom > _FAR_ABOVE * plan.max_height

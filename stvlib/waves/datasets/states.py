@@ -90,9 +90,8 @@ def branch_variables(
             "at a branch point, the other branch's wavelength over this one's",
         ),
     }
-    abscissa = getattr(problem, "abscissa", "distance from the centre")
     coordinates: dict[str, Any] = {
-        "x": ("x", cosine.nodes(problem.n, problem.wavelength), abscissa)
+        "x": ("x", cosine.nodes(problem.n, problem.wavelength), problem.abscissa)
     }
     by_field: dict[str, Any] = {}
     if layout.count > 1:

@@ -4,6 +4,7 @@ Continuation, events, switching and datasets ask a model only what `SteadyProble
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, Protocol, Self
 
 import numpy as np
@@ -59,6 +60,8 @@ class SteadyProblem(ABC):
     symmetric = False  # whether the matrices of `bloch` are
     one_wave_per_height = False  # whether all waves that fall from crest to trough are the branch's
     degree: float = 2  # of the nonlinearity's first term
+    crest_nodes = 1024  # the most that n="auto" gives a steep wave, for each of its widths
+    abscissa = "distance from the centre"  # what the coordinate x is
 
     def __init__(
         self, equation: Model, wavelength: float, boundary: Boundary, n: int, family: int = 1
@@ -243,6 +246,10 @@ class SteadyProblem(ABC):
 
     def obstacle(self, state: Array, extrema: cosine.Extrema) -> str:
         """Why no grid would carry the branch further, where that is not the terminal point."""
+        return ""
+
+    def ending(self, reason: str, states: Sequence[Array], height: float | None) -> str:
+        """What one of the model's own `ends` means for a search for this height, or a speed."""
         return ""
 
     def variables(self, states: Array) -> datasets.Variables:

@@ -13,7 +13,7 @@ from stvlib.errors import ConvergenceError, InputError, ResolutionWarning, warn
 from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
 from stvlib.progress import progress
-from stvlib.waves.branches import branch, grids
+from stvlib.waves.branches import branch, endings, grids
 from stvlib.waves.branches.wave import search
 from stvlib.waves.datasets.states import wave_dataset
 from stvlib.waves.discrete.boundary import Level, Mean, UserBoundary
@@ -102,7 +102,7 @@ def highest_wave(
 
 def require_highest(problem: SteadyProblem) -> None:
     """Refuse a model whose equations cannot degenerate at one point of a wave."""
-    if refusal := getattr(problem.equation, "refusal", None):
+    if refusal := problem.equation.refusal:
         raise InputError(refusal)
     local = problem.terminal() is not None
     if isinstance(problem, SystemProblem):
@@ -134,8 +134,8 @@ def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array,
     if tracer.stop_reason != "terminal":
         raise ConvergenceError(
             f"No highest wave was found: the branch ended ({tracer.stop_reason}) at "
-            f"{branch.where(tracer)}, before its crest turned singular. "
-            + branch.early_stop_advice(tracer)
+            f"{endings.where(tracer)}, before its crest turned singular. "
+            + endings.early_stop_advice(tracer)
         )
     problem, state = tracer.problem, tracer.rows[-1].point.state
     if not np.ptp(_terminal(problem).at_nodes(state)):

@@ -279,7 +279,6 @@ class EulerProblem(SteadyProblem):
         return f"n = {self.n} does not resolve the wave (tail {tail:.1e}). Raise n."
 
     def ending(self, reason: str, states: Sequence[Array], height: float | None) -> str:
-        """What an end of `ends` means for a search for this height, or for a speed."""
         return ends.explained(reason, self.equation, self.wavelength, states, height)
 
     def variables(self, states: Array) -> datasets.Variables:
