@@ -22,9 +22,8 @@ _STUDY_FIGURES = {
     "benjamin_l1": ["connected", "solitary"],
     "whitham_solitary": ["solitary"],
     "hur_pandey": ["profiles"],
-    "against_euler": ["comparison", "comparison_profiles"],
 }
-_NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES} - {"against_euler"}
+_NEEDED = {"kdv", "benjamin_l2", "benjamin_l3", *_STUDY_FIGURES}
 
 
 class PaperLayout:

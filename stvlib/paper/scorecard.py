@@ -6,7 +6,7 @@ from pathlib import Path
 
 from stvlib import files
 from stvlib.errors import StvlibError
-from stvlib.paper import benjamin, benjamin_ono, beyond, kdv, parameters, two_way, water, whitham
+from stvlib.paper import benjamin, benjamin_ono, beyond, kdv, parameters, two_way, whitham
 from stvlib.paper.claim import ROUND_OFF, Claim, Results, Section, Value, agree
 from stvlib.pipeline import digits
 from stvlib.pipeline.reports import markdown_figure, markdown_table
@@ -69,7 +69,7 @@ def _section(section: Section, recorded: dict[str, dict[str, str]]) -> list[str]
 
 
 def _sections(results: Results) -> list[Section]:
-    parts = (kdv, whitham, benjamin_ono, benjamin, beyond, parameters, two_way, water)
+    parts = (kdv, whitham, benjamin_ono, benjamin, beyond, parameters, two_way)
     return [section for part in parts for section in part.sections(results)]
 
 
