@@ -35,6 +35,17 @@ def same(text, expected):
         ("u_t + sqrt(1 + u)*u_x = u_txx", "u - u_xx", "2*(1 + u)^(3/2)/3"),
         ("u_t + K(u*u_x) + K(u)*K(u_x)", "u", "K(u^2)/2 + K(u)^2/2"),
         ("u\u209c + (u²)\u2093\u2093\u2093 = 0", "u", "2*u*u_xx + 2*u_x^2"),
+        ("∂_t u + u ∂_x u + ∂_x^3 u = 0", "u", "u^2/2 + u_xx"),
+        ("∂ₜ(u - ∂ₓ²u) + ∂ₓ(u²)/2 = ∂x u ∂_xx u", "u - u_xx", "u^2/2 - u_x^2/2"),
+        (r"\partial_t u + \partial_x \sin(u) = \partial_{x}^{2}\partial_t u", "u - u_xx", "sin(u)"),
+        (r"\partial_t u + 3u\partial_x u + \partial^1_x K(u)", "u", "3*u^2/2 + K(u)"),
+        ("∂u/∂t + u ∂u/∂x = ∂³u/∂x²∂t + ∂(u^3)/∂x", "u - u_xx", "u^2/2 - u^3"),
+        (
+            r"u_t + uu_x + \frac{\partial^3 u}{\partial x^3}",
+            "u",
+            "u^2/2 + u_xx",
+        ),
+        ("(u_t + u*u_x - u_xxt)_x = 0", "u - u_xx", "u^2/2"),
         ("u_t + u*u_x\n  - u_xxt = 0", "u - u_xx", "u^2/2"),
     ],
 )
@@ -80,6 +91,31 @@ def test_terms_under_one_multiplier_are_integrated_together():
     assert System("a_t + K(a*b_x) + K(a_x*b); b_t + a_x", K).fluxes[0] == "K(a*b)"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(u_t + u*u_x + b*u_xxx)_x = g*u",
+        "u_xt + u_x^2 + u*u_xx + b*u_xxxx - g*u = 0",
+        "∂_x(∂_t u + u ∂_x u + b ∂_x^3 u) = g u",
+    ],
+)
+def test_ostrovskys_equation_as_it_is_printed(text):
+    model = System(text, parameters={"b": 1, "g": 1})
+    wave = stvlib.compute_wave(model, 2 * np.pi, 2, "mean")
+    assert wave.speed == pytest.approx(0.03316395726484, abs=1e-12)
+    assert stvlib.equation(wave).fluxes == model.fluxes
+    with pytest.raises(InputError, match="zero mean"):
+        stvlib.compute_wave(model, 2 * np.pi, 2)
+
+
+def test_a_differentiated_equation_that_is_not_of_the_scalar_form():
+    model = System("(u_t + u*u_x - u_xxt)_x = u")
+    wave = stvlib.compute_wave(model, 5, 0.3, "mean")
+    u = [stvlib.evaluate(wave, np.linspace(0, 5, 23), order) for order in range(5)]
+    residual = float(wave.speed) * (u[4] - u[2]) + u[1] ** 2 + u[0] * u[2] - u[0]
+    assert np.abs(residual).max() < 1e-10
+
+
 def test_a_parameter_of_a_third_cancels_exactly():
     assert System("u_t + 3*a*u*v_x + v*u_x; v_t + u_x", None, {"a": 1 / 3}).fluxes[0] == "u*v"
 
@@ -101,6 +137,14 @@ def test_a_parameter_of_a_third_cancels_exactly():
         ("u_t + L(u)_x + u*u_x = 0", "Unknown name 'L'.*multipliers"),
         ("u_t + u*u_y = 0", "Unknown name 'u_y'"),
         ("u_tt = u_xx + (u^2)_xx", ": u_tt is of second order in time"),
+        ("u_t + ∂_x u^2 + u_xxx", "unclear what a derivative acts on"),
+        ("u_t + ∂_x u u + u_xxx", "unclear what a derivative acts on"),
+        ("(1 - ∂_x^2) u_t + u*u_x", "unclear what a derivative acts on"),
+        ("u_t + u*u_x + ∂_x(u", "unclear what a derivative acts on"),
+        ("u_t + u*u_x + ∂³u/∂x²", "unclear what a derivative acts on"),
+        ("u_t + u*u_x + ∂_x^99 u", "limit of 12"),
+        ("(u_t + u*u_x)_x = u_x^2/2", r"u_x\^2/2 is no derivative"),
+        ("(u_t + u*u_x)_x = u + u^2", r"u\^2 is no derivative"),
         ("u_t + u^2_x = 0", r"\(u\^2\)_x"),
         ("u_t + K*u_x = 0", "K is a multiplier"),
         ("u_t + Ku u_x = 0", "K is a multiplier"),

@@ -8,6 +8,8 @@ from stvlib.equations.system.jets import Jets, is_expandable, terms, vanishes
 from stvlib.equations.system.printed import Dt, Dx, as_text
 from stvlib.errors import InputError
 
+TWICE_INTEGRATED = "\u2202\u207b\u00b2"  # the multiplier -1/k^2, by a name that no user can give
+
 
 class Law(NamedTuple):
     """density_t + flux_x = 0, in jets."""
@@ -18,6 +20,8 @@ class Law(NamedTuple):
 
 def conservation_law(jets: Jets, equation: sympy.Expr) -> Law:
     printed = _printed_terms(equation)
+    if law := _integrated_once(jets, printed):
+        return law
     _refuse_irreversible(jets, printed)
     density, flux, others = sympy.S.Zero, sympy.S.Zero, []
     for term in printed:
@@ -37,6 +41,31 @@ def conservation_law(jets: Jets, equation: sympy.Expr) -> Law:
     if not jets.among(law.density):
         raise InputError("It has no t-derivative. Define an abbreviation or a multiplier instead.")
     return law
+
+
+def _integrated_once(jets: Jets, printed: list[sympy.Expr]) -> Law | None:
+    """The law of an equation that is printed as its x-derivative, as Ostrovsky's is.
+
+    What is no derivative there must be linear: it then has zero mean if the fields have.
+    """
+    whole = sympy.Add(*map(jets.carried_out, printed))
+    if not vanishes(whole - jets.mirrored(whole)):
+        return None
+    timed, outer, source = jets.split(whole)
+    (_, density, untimed), (_, flux, rest) = jets.split(timed), jets.split(outer)
+    if density == 0 or jets.in_time(source):
+        return None
+    if not vanishes(untimed) or not vanishes(rest):
+        raise InputError(
+            f"Integrated once in x, it has the term {as_text(untimed + rest)}, which is no "
+            "derivative. It must be a conservation law, D_t + F_x = 0."
+        )
+    for term in terms(source):
+        factor, core = term.as_independent(*jets.among(term), as_Add=False)
+        if core not in jets.of or jets.of[core].source >= len(jets.fields):
+            raise _no_derivative(jets, printed, term)
+        flux += factor * jets.multiplied(TWICE_INTEGRATED, core)
+    return Law(density, flux)
 
 
 def _printed_terms(equation: sympy.Expr) -> list[sympy.Expr]:
@@ -65,6 +94,10 @@ def _listed(printed: list[sympy.Expr]) -> str:
     return ", ".join(names[:4])
 
 
+def _subject(printed: list[sympy.Expr]) -> str:
+    return f"{'Each of the terms' if printed[1:] else 'The term'} {_listed(printed)}"
+
+
 def _refuse_irreversible(jets: Jets, printed: list[sympy.Expr]) -> None:
     """x -> -x, t -> -t must change the sign of every term, as it does that of u_t."""
     values = {term: jets.carried_out(term) for term in printed}
@@ -78,7 +111,7 @@ def _refuse_irreversible(jets: Jets, printed: list[sympy.Expr]) -> None:
             "order, as u_t + v_x = 0 and v_t + u_x = 0 stand for u_tt = u_xx."
         )
     raise InputError(
-        f"The term {_listed(guilty)} is dissipative, a source, or otherwise no derivative of an "
+        f"{_subject(guilty)} is dissipative, a source, or otherwise no derivative of an "
         "even flux: x -> -x, t -> -t does not preserve the equation, so it has no even waves. "
         "Remove it. Multipliers are even: write the Hilbert term H(u_xx) as K(u)_x, with K = |k|."
     )
@@ -91,7 +124,7 @@ def _no_derivative(jets: Jets, printed: list[sympy.Expr], rest: sympy.Expr) -> I
     left = shapes(rest)
     guilty = [t for t in printed if shapes(jets.split(jets.carried_out(t))[2]) & left] or printed
     return InputError(
-        f"The term {_listed(guilty)} is no derivative in x or t, alone or with the others. Each "
+        f"{_subject(guilty)} is no derivative in x or t, alone or with the others. Each "
         "equation must be a conservation law, D_t + F_x = 0, with no t-derivative in D or F. "
         "Combine the equations to that form, or check the coefficients."
     )

@@ -138,17 +138,17 @@ class Jets:
         if isinstance(printed, Dx | Dt):
             return self.derivative(self.carried_out(printed.args[0]), "xt"[isinstance(printed, Dt)])
         if isinstance(printed, Multiplied):
-            return self._multiplied(printed.args[0].name, self.carried_out(printed.args[1]))
+            return self.multiplied(printed.args[0].name, self.carried_out(printed.args[1]))
         if printed.is_Symbol:
             return self.symbol(Jet(0, 0, self.fields.index(printed.name)))
         return printed.func(*map(self.carried_out, printed.args)) if printed.args else printed
 
-    def _multiplied(self, name: str, argument: sympy.Expr) -> sympy.Expr:
+    def multiplied(self, name: str, argument: sympy.Expr) -> sympy.Expr:
         """Derivatives are drawn out of the multiplier, so that equal terms look equal."""
         density, flux, rest = self.split(argument)
         total = sympy.Add(
             *(
-                self.derivative(self._multiplied(name, part), variable)
+                self.derivative(self.multiplied(name, part), variable)
                 for part, variable in ((density, "t"), (flux, "x"))
                 if part != 0
             )

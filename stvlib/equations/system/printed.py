@@ -14,12 +14,9 @@ from sympy.printing.str import StrPrinter
 
 from stvlib import limits
 from stvlib.equations import formula, latex
+from stvlib.equations.system.marks import MARKS, behind_operands, marked
 from stvlib.errors import InputError, suggest
 
-# A subscript becomes a row of marks, which bind to the name or bracket before them.
-MARKS = {"\u2020": "x", "\u2021": "t"}
-_TO_MARKS = str.maketrans("xt\u2093\u209c", 2 * "".join(MARKS))
-_SUBSCRIPT = re.compile(r"(\w*?)(_\{\s*[xt][xt ]*\}|_[xt]+(?![a-zA-Z0-9_])|[\u2093\u209c]+)")
 _VARIABLES = ("x", "t", "k")
 
 
@@ -97,18 +94,24 @@ class Side(formula.Parser):
 
     def __init__(self, text: str, line: str, reader: "Reader") -> None:
         self.reader = reader
-        super().__init__(_SUBSCRIPT.sub(self._marked, text), reader.names, exact=True)
+        super().__init__(marked(text, reader.constants), reader.names, exact=True)
         self.text = line
-
-    def _marked(self, match: re.Match[str]) -> str:
-        if match[0] in self.reader.constants:
-            return match[0]
-        return f"{match[1]} {re.sub(r'[_{} ]', '', match[2]).translate(_TO_MARKS)} "
 
     def unexpected(self) -> InputError:
         if self.tokens[-1][1] in MARKS:
             return self.error("a subscript must follow a field or a bracket, as in (u^2)_x.")
         return super().unexpected()
+
+    def place_operators(self) -> None:
+        def is_called(word: str) -> bool:
+            return word in self.reader.multipliers or word in formula.FUNCTIONS
+
+        if (tokens := behind_operands(self.tokens[:0:-1], is_called)) is None:
+            raise self.error(
+                "it is unclear what a derivative acts on. Put that in brackets, as in ∂_x(u^2), "
+                "with any other factor in front; and multiply out (1 - ∂_x^2)u."
+            )
+        self.tokens[1:] = tokens[::-1]
 
     def atom(self) -> sympy.Expr:
         kind, token = self.tokens[-1]
@@ -194,6 +197,7 @@ class Reader:
                 for kind, token in side.tokens
                 for part in (token[::-1] if token in products else [token])
             ]
+            side.place_operators()
         symbols = [name for name in new if name not in products]
         if found := [name for name in symbols if name in _VARIABLES]:
             raise InputError(

@@ -13,7 +13,7 @@ from stvlib.equations.equation import Equation
 from stvlib.equations.model import Model, read_parameters
 from stvlib.equations.symbolic import Parameters
 from stvlib.equations.system import principal, printed
-from stvlib.equations.system.conservation import conservation_law
+from stvlib.equations.system.conservation import TWICE_INTEGRATED, conservation_law
 from stvlib.equations.system.jets import Jet, Jets, terms
 from stvlib.equations.system.program import Pointwise, Program
 from stvlib.equations.system.typeset import typeset
@@ -157,6 +157,9 @@ class _Form:
         for text, equation in zip(read.texts, read.equations, strict=True):
             with _about(f"In {text if len(text) <= 80 else text[:77] + '...'!r}"):
                 self.laws.append(conservation_law(self.jets, equation))
+        if any(TWICE_INTEGRATED in jet.multipliers for jet in self.jets.of.values()):
+            self._texts = {**texts, TWICE_INTEGRATED: "-1/k^2"}
+            multipliers[TWICE_INTEGRATED] = symbolic.read_symbol("-1/k^2", ())
         self.program = Program(self.jets, self.laws, multipliers)
 
     @functools.cached_property

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 import sympy
 
 from stvlib.equations import formula
-from stvlib.equations.system.printed import MARKS, Reader, Side
+from stvlib.equations.system.marks import MARKS
+from stvlib.equations.system.printed import Reader, Side
 from stvlib.equations.typeset import assignments, show, spelled
 
 _SIGNS = {"*": r"\,", "(": r"\left(", ")": r"\right)", "[": r"\left(", "]": r"\right)"}
