@@ -151,6 +151,12 @@ def test_the_errors_of_a_highest_wave_cover_the_graded_mesh(symbol):
         assert abs(ours[name] - exact[name]) < ours[f"{name}_error"]
 
 
+def test_a_peakon_far_above_the_end_of_the_default_branch():
+    wave = stvlib.highest_wave(stvlib.equation("degasperis_procesi"), 2 * np.pi, 256, "minimum")
+    kappa = stvlib.equation("degasperis_procesi").parameters["kappa"]
+    assert abs(wave.limit_speed - kappa * (np.cosh(np.pi) - 1)) < wave.limit_speed_error < 1e-6
+
+
 @pytest.mark.parametrize(
     ("name", "error", "message"),
     [

@@ -52,6 +52,7 @@ def search(
     height: float | None,
     speed: float | None,
     occurrence: int = 1,
+    max_work: float = np.inf,
 ) -> Tracer:
     """Run up the branch, without locating events, until it reaches a limit."""
     plan = branch.make_plan(problem, n, height, (), None, _SEARCH_STEP)
@@ -66,7 +67,7 @@ def search(
         extrema=(),
         height_step=np.inf,
         max_steps=DEFAULT_STEPS,
-        max_work=np.inf if n else grids.SEARCH_WORK,
+        max_work=max_work if n else min(max_work, grids.SEARCH_WORK),
     )
     return branch.trace_from_flat(problem, plan, n)
 

@@ -14,6 +14,7 @@ from stvlib.numerics import Array, cosine
 from stvlib.numerics.newton import newton
 from stvlib.progress import progress
 from stvlib.waves.branches import branch, endings, grids
+from stvlib.waves.branches.tracer import Tracer
 from stvlib.waves.branches.wave import search
 from stvlib.waves.datasets.states import wave_dataset
 from stvlib.waves.discrete.boundary import Level, Mean, UserBoundary
@@ -26,6 +27,7 @@ from stvlib.waves.highest import crest, extrapolation, graded
 _LEVELS_COMPARED = 4
 _COARSEST = 128  # nodes for each width of the wave
 _LAW_NODES = 2**13  # for each width, the fewest on which the crest's law shows
+_FURTHER = 100  # times the height at which a branch counts as strongly nonlinear
 _CREST_NODES = 16  # these follow the grid's scale, and the others the wave's
 _ROUND_OFF = 5e-12  # of the graded mesh's limits, for a corner; a sharper crest has more
 _TITLES = {
@@ -131,6 +133,8 @@ def _title(name: str) -> str:
 def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array, float | None]:
     """The branch's end on n nodes, and its singular point if that is at 0 or at pi."""
     tracer = search(problem, n, None, None)
+    if tracer.stop_reason == "strongly_nonlinear":
+        tracer = _far_end(problem, n, _FURTHER * tracer.rows[-1].extrema.height) or tracer
     if tracer.stop_reason != "terminal":
         raise ConvergenceError(
             f"No highest wave was found: the branch ended ({tracer.stop_reason}) at "
@@ -146,6 +150,20 @@ def terminal_wave(problem: SteadyProblem, n: int) -> tuple[SteadyProblem, Array,
     position = _terminal(problem).critical_point(state)[2]
     fixed = position if position in (0, np.pi) else None
     return *grids.move(problem, state, n, lambda p: _terminal(p, fixed), polish=False), fixed
+
+
+def _far_end(problem: SteadyProblem, n: int, height: float) -> Tracer | None:
+    """The branch to a terminal point below `height`, unless that point is only the grid's.
+
+    One that degenerates only at infinite height ends on every grid, and higher on a finer one.
+    """
+    tracers = []
+    for size in (n, 2 * n, 4 * n, 8 * n):
+        tracers.append(search(problem, size, height, None, max_work=grids.SEARCH_WORK / 10))
+        if tracers[-1].stop_reason != "terminal":
+            return None
+    first, *_, last = np.abs(np.diff([tracer.rows[-1].extrema.height for tracer in tracers]))
+    return tracers[0] if last < 0.5 * first else None
 
 
 def _sharpened(layout: Layout, state: Array, position: float, n: int) -> Array:
