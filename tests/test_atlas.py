@@ -99,6 +99,15 @@ def test_an_ill_posed_system_is_not_shaded_as_stable():
     assert stvlib.plot(atlas).axes
 
 
+@pytest.mark.long
+def test_a_wave_too_steep_to_judge_leaves_the_shading_below_it():
+    branch = compute_branch(stvlib.equation("camassa_holm"), 2, "mean", max_height=0.01)
+    del branch.attrs["max_height"]
+    settings = {"over": "wavelength", "from_": 1, "to": 2, "seeds": 2}
+    atlas = analyse(branch, "atlas", events=["stability_change"], **settings)
+    assert verdict(atlas, "stability_change", 1.5, 0.05) == 1
+
+
 def line(points, *reasons):
     x, y = np.transpose(points)
     return Line("modulational", 0, x, y, x == x, reasons)

@@ -12,7 +12,7 @@ from stvlib.analysis.atlas import regions
 from stvlib.analysis.atlas.curves import curves
 from stvlib.analysis.atlas.lines import Line, lines
 from stvlib.analysis.atlas.plane import Plane
-from stvlib.analysis.atlas.seeds import JUDGES, seed
+from stvlib.analysis.atlas.seeds import JUDGES, UNDETERMINED, seed
 from stvlib.errors import ResolutionWarning, warn
 from stvlib.numerics import Array
 
@@ -56,10 +56,18 @@ def assemble(plane: Plane, seeds: Sequence[xr.Dataset], found: Sequence[xr.Datas
     return result.assign(datasets.named(_cells(result, plane.ends())))
 
 
-def _cap(atlas: xr.Dataset, ends: list[Line], pair: Array) -> Callable[[Array], Array]:
+def _highest_tested(tested: Array, value: float) -> float:
+    """The last resolved wave is often too steep to judge, which says nothing of those below."""
+    _, heights, verdicts = tested[tested[:, 0] == value].T
+    order = np.argsort(heights)
+    if len(order) > 1 and verdicts[order[-1]] == UNDETERMINED != verdicts[order[-2]]:
+        order = order[:-1]
+    return float(heights[order].max(initial=0.0))
+
+
+def _cap(tested: Array, ends: list[Line], pair: Array) -> Callable[[Array], Array]:
     """Up to where a strip's waves are tested: as at its seeds, in proportion to the highest."""
-    tested = [atlas.tested_height.values[atlas.tested_parameter.values == v] for v in pair]
-    reached = np.array([heights.max(initial=0.0) for heights in tested])
+    reached = np.array([_highest_tested(tested, value) for value in pair])
     over = [e for e in ends if e.parameter.min() <= pair[0] and pair[1] <= e.parameter.max()]
     if not reached.all() or len(over) != 1 or np.ptp(np.sign(np.diff(over[0].parameter))):
         return lambda values: np.full_like(values, reached.min())
@@ -78,7 +86,7 @@ def _cells(atlas: xr.Dataset, end_names: Sequence[str]) -> datasets.Variables:
         tested = np.stack([atlas[f"tested_{n}"] for n in ("parameter", "height", event)], axis=1)
         own = [line for line in drawn if line.event == event]
         for left, right in itertools.pairwise(atlas.seed_parameter.values):
-            cap = _cap(atlas, ends, np.array([left, right]))
+            cap = _cap(tested, ends, np.array([left, right]))
             found, disagree = regions.strip(own, left, right, cap, tested)
             cells += found
             events += [event] * len(found)
