@@ -160,3 +160,10 @@ def test_a_wave_is_continued_in_the_wavelength_the_depth_and_the_tension():
     weightless = stvlib.continue_wave(ripple, "gravity", to=0)
     a = 1 / (4 + np.hypot(4, 1))
     assert float(weightless.speed[-1]) ** 2 == pytest.approx(2 * (1 - a**2) / (1 + a**2), abs=1e-10)
+
+
+@pytest.mark.long
+def test_the_end_of_the_branch_is_followed_in_few_steps():
+    first, last = (stvlib.compute_branch(WATER, length).isel(step=-1) for length in (2 * pi, 8))
+    curve = stvlib.continue_wave(first, "wavelength", to=8, hold="event", max_steps=20)
+    assert float(curve.height[-1]) == pytest.approx(float(last.height), abs=1e-8)

@@ -12,18 +12,18 @@ class Metric:
     """
 
     def __init__(self, scales: Array, emphasis: Array) -> None:
-        self.scales, self._squares, self._emphasis = scales, scales * scales, emphasis
+        self.scales, self._squares, self.emphasis = scales, scales * scales, emphasis
 
     def normal(self, vector: Array) -> Array:
         """The row whose product with any w is the inner product of `vector` and w."""
-        return self._squares * vector + self._emphasis.dot(vector) * self._emphasis
+        return self._squares * vector + self.emphasis.dot(vector) * self.emphasis
 
     def length(self, vector: Array) -> float:
-        return math.sqrt(vector.dot(self._squares * vector) + self._emphasis.dot(vector) ** 2)
+        return math.sqrt(vector.dot(self._squares * vector) + self.emphasis.dot(vector) ** 2)
 
     def gram(self, vectors: Array) -> Array:
         """The inner products of the rows with each other."""
-        emphasised = vectors.dot(self._emphasis)
+        emphasised = vectors.dot(self.emphasis)
         return (vectors * self._squares).dot(vectors.T) + emphasised[:, None] * emphasised
 
     def unit(self, vector: Array) -> Array:

@@ -210,7 +210,7 @@ def _hold(start: Start, problem: SteadyProblem, state: Array) -> tuple[holds.Hol
     elif held == "speed":
         hold = holds.ByCondition(lambda problem: at_speed(problem, start.state[SPEED]))
     elif held in problem.ends():
-        hold = holds.ByCondition(holds.at_end(held))
+        hold = holds.AtEnd(held)
     elif held == "branch_point":
         hold = crossings.branch_point(problem, state, start.multiple)
     elif held in branch.THRESHOLDS:

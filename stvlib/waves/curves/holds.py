@@ -43,6 +43,7 @@ class Hold:
     weight = 1.0  # of its value in the residual
     error = 0.0  # of the last wave's place, relative to the wave, if the test's own is known
     crosses = True  # whether the branch's Jacobian is regular, so that its sign can be watched
+    is_event = False
 
     def value(self, problem: SteadyProblem, state: Array, heading: Heading) -> float:
         raise NotImplementedError
@@ -75,13 +76,16 @@ class ByCondition(Hold):
         return self._closing(frame.problem).gradient(frame.state), frame.rate(self._test)
 
 
-def at_end(name: str) -> Callable[[SteadyProblem], Condition]:
-    def closing(problem: SteadyProblem) -> Condition:
-        if name not in (ends := problem.ends()):
-            raise ConvergenceError(f"the model has no {name} wave beyond it")
-        return ends[name]
+class AtEnd(ByCondition):
+    is_event = True
 
-    return closing
+    def __init__(self, name: str) -> None:
+        def closing(problem: SteadyProblem) -> Condition:
+            if name not in (ends := problem.ends()):
+                raise ConvergenceError(f"the model has no {name} wave beyond it")
+            return ends[name]
+
+        super().__init__(closing)
 
 
 class ByTest(Hold):
@@ -91,7 +95,7 @@ class ByTest(Hold):
     the branch, and the parameter. Two differences then give its whole gradient.
     """
 
-    weight = _EVENT_WEIGHT
+    weight, is_event = _EVENT_WEIGHT, True
 
     def __init__(self, test: OfWave) -> None:
         self.test = test

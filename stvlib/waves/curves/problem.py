@@ -22,6 +22,7 @@ from stvlib.waves.discrete.problem import Bloch, SteadyProblem
 
 PARAMETER = HOLD = 1  # their places in a state and in a residual
 _FRAME = 1e-9  # the relative residual of the two directions in which a wave can change
+_MOST_EMPHASIS = 10  # over a mode's own weight in the metric; the height has about 3
 
 Result = TypeVar("Result")
 
@@ -109,7 +110,12 @@ class CurveProblem:
         problem, wave = self.split(state)
         problem.amplitude_scale = min(problem.amplitude_scale, self._amplitude)
         own, unit = problem.metric(wave), self.parameter.unit(state[PARAMETER])
-        return Metric(joined(own.scales, 1 / unit), joined(own._emphasis, 0.0))
+        emphasis, waves = own.emphasis, problem.layout.waves
+        if self.hold.is_event:
+            # Near its end, a branch may count the way there so much that this sees only bends.
+            ratio = np.abs(emphasis[waves]).max() / own.scales[waves].max()
+            emphasis = emphasis / max(1.0, ratio / _MOST_EMPHASIS)
+        return Metric(joined(own.scales, 1 / unit), joined(emphasis, 0.0))
 
     @_inside_the_model
     def jacobian(self, state: Array, closing_row: Array, weights: Array) -> "CurveJacobian":
