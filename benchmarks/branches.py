@@ -31,7 +31,7 @@ def _ours(n: int, max_height: float | None = None) -> tuple[float, str]:
 
 
 def whitham() -> Iterator[str]:
-    for n, target in ((1024, 100), (2048, 400)):
+    for n, target in ((1024, 120), (2048, 400)):
         seconds, note = _ours(n)
         work = f"Whitham branch to the terminal point, N = {n}"
         yield compared(work, seconds, "dense Newton", dense.whitham_seconds(n), target, note)

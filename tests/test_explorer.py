@@ -107,6 +107,14 @@ def test_analyses_go_to_their_own_waves(low):
         stvlib.explore([other, stability])
 
 
+def test_a_row_shows_the_side_bands_that_were_computed_at_its_height(low):
+    sidebands = stvlib.analyse(low, "sidebands", heights=[0.07, 0.1])
+    branch, _ = Content(stvlib.explore([low, sidebands]).html).curves
+    last = str(low.sizes["step"] - 1)
+    assert branch["verdicts"] == {last: ["unstable", "all exponents"]}
+    assert list(branch["spectra"]) == [last]
+
+
 def test_an_undetermined_rate_is_never_marked_stable(low):
     stability = stvlib.analyse(low, "stability").drop_vars("verdict", errors="ignore")
     stability.growth_rate[2] = np.nan

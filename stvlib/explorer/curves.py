@@ -195,6 +195,14 @@ def _sidebands(source: Source, branch: Curve) -> Curve:
     _judge(curve, data, "max_growth_rate", _ALL_EXPONENTS)
     if "eigenvalue_real" in data:
         curve.spectra[len(curve) - 1] = _eigenvalues(data, mirrored=True)
+    # One of these waves may be a row of the branch, as its last often is.
+    same = [
+        np.isclose(curve.columns[name][:, None], branch.columns[name], rtol=1e-11, atol=0)
+        for name in ("height", "speed")
+    ]
+    for i, row in np.argwhere(np.logical_and(*same)).tolist():
+        if i in curve.spectra and row not in branch.verdicts:
+            branch.verdicts[row], branch.spectra[row] = curve.verdicts[i], curve.spectra[i]
     return curve
 
 
