@@ -115,8 +115,11 @@ def wave_dataset(
     problem: SteadyProblem, state: Array, event: str = "", **settings: Any
 ) -> xr.Dataset:
     height = problem.extrema(state).height
-    branch = branch_dataset(problem, state[None], [height], [event], [0], settings)
-    return branch.isel(step=0).assign_attrs(kind="wave")
+    variables, coordinates = branch_variables(problem, state[None], [height], [event], [0])
+    for name, (dims, values, title) in variables.items():
+        if (dims := (dims,) if isinstance(dims, str) else dims)[:1] == ("step",):
+            variables[name] = dims[1:], values[0], title
+    return datasets.build("wave", variables, coordinates, attributes_of(problem) | settings)
 
 
 def warn_if_unresolved(dataset: xr.Dataset) -> None:
