@@ -89,6 +89,14 @@ def test_a_height_that_is_not_reached_is_no_number(water):
     assert row["note"].startswith("the model's branch")
 
 
+@pytest.mark.parametrize("wavelength", [5, 2 * pi, 8, 4 * pi])
+def test_two_events_on_one_wave_are_no_fold(wavelength):
+    whitham, kdv = (branch(name, wavelength, 0.7) for name in ("whitham", "kdv"))
+    assert [e for e in whitham.event.values if "max" in e] == ["max_l2", "max_variance"]
+    result = analyse([kdv, whitham], "comparison", reference="kdv")
+    assert float(result.height_compared[0, 1]) == pytest.approx(0.7)
+
+
 def test_an_error_that_only_grazes_the_tolerance_is_found():
     models = [branch("euler", 4 * pi), branch("hur_pandey", 4 * pi)]
     sampled = analyse(models, "comparison", reference="euler").speed_error.max()

@@ -16,6 +16,7 @@ _ERRORS = ("error", "residual", "tail")
 _LOCATED_DIGITS = 7  # of a wave that an analysis locates
 _FITTED_DIGITS = 4  # of any other value that has no error estimate
 _ROUND_OFF = 1e-11  # an error estimate below this is itself uncertain
+_SLOPES_ROUND_OFF = 1e-9  # the same for one that is formed from derivatives on a fine grid
 
 
 def rounded(value: float, error: float) -> str:
@@ -48,15 +49,19 @@ def wave_numbers(waves: xr.Dataset) -> dict[str, Callable[[float], str]]:
 def model_number(waves: xr.Dataset, name: str) -> Callable[[float], str]:
     """For a number that only some models' waves have, such as an energy."""
     if name.endswith(_ERRORS):
-        return partial(_shown, waves, name, error=0.0)
+        return partial(_error, floor=_SLOPES_ROUND_OFF)
     return partial(_significant, digits=_WAVE_DIGITS, scale=float(np.abs(waves[name]).max()))
+
+
+def _error(value: float, floor: float) -> str:
+    return f"< {floor:.0e}" if value <= floor else f"{value:.0e}"
 
 
 def _shown(result: xr.Dataset, name: str, value: float, error: float) -> str:
     if math.isnan(value):
         return "undetermined"
     if name.endswith(_ERRORS):
-        return f"{value:.0e}" if value > _ROUND_OFF else f"< {_ROUND_OFF:.0e}"
+        return _error(value, _ROUND_OFF)
     if value and error > 0:
         least = min(_ROUND_OFF, abs(value) * 10.0**-_FITTED_DIGITS)
         return rounded(value, max(error, least, abs(value) * 10.0 ** (1 - _MOST_DIGITS)))

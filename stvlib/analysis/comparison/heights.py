@@ -21,6 +21,7 @@ from stvlib.waves.discrete.system.problem import SystemProblem
 
 _KEPT = 1e-11  # the smallest relative mode that a wave's grid must hold
 _AT_REST = 1e-12  # a current, relative to the wave's size
+_SAME = 1e-7  # relative heights; an event is placed to about 1e-9
 _MAX_SHIFTS = 12
 
 
@@ -50,6 +51,10 @@ class Waves:
     """
 
     def __init__(self, branch: xr.Dataset, definition: str, depth: float) -> None:
+        # Two events may mark one wave, as the extrema of both norms do where the mean is 0.
+        marked, rise = branch.event.values != "", np.diff(branch.height.values, prepend=0.0)
+        twin = marked & np.roll(marked, 1) & (np.abs(rise) < _SAME * branch.height.values)
+        branch = branch.isel(step=~twin)
         heights, resolved = branch.height.values, branch.resolved.values
         usable = resolved & (np.diff(heights, prepend=0.0) > 0)
         count = len(usable) if usable.all() else int(usable.argmin())

@@ -193,7 +193,8 @@ class Tracer:
             if self.plan.tests:
                 found = self.signs.zeros(piece, self.problem, self.plan.tests)
                 events += [self._row(point, name) for name, point in found]
-        events.sort(key=lambda row: segment.position(row.point.state))
+        # Rounded, so that round-off does not decide the order of two events on one wave.
+        events.sort(key=lambda row: round(segment.position(row.point.state), 5))
         self.progress = progress
         self.gaps += [self._row(b.point).extrema.height for b in crossings if not b.multiple]
         for i, row in enumerate(events):

@@ -64,6 +64,3 @@ class Layout:
     def bandwidth(self, state: Array, level: float) -> int:
         """The highest mode on which some field exceeds `level` times the largest but the means."""
         return cosine.bandwidth(np.abs(self.rows(state)).max(axis=0), level)
-
-
-ONE_FIELD = Layout(1)
