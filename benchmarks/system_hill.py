@@ -152,7 +152,7 @@ class DenseSystem:
 
 
 def agreed_growth(first: DenseSystem, second: DenseSystem, floquet: float) -> float:
-    """The largest growth rate on which two sizes agree."""
+    """The largest growth rate on which two sizes agree, to within their round-off."""
     values, others = first.frequencies(floquet), second.frequencies(floquet)
     moved = np.abs(values[:, None] - others).min(axis=1)
-    return float(values.imag[moved < 1e-3 * values.imag].max(initial=0.0))
+    return float(values.imag[moved < 1e-3 * values.imag + 2e-12].max(initial=0.0))
