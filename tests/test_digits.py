@@ -61,3 +61,8 @@ def test_the_check_sees_the_digits_that_are_not_printed(tmp_path, monkeypatch):
     monkeypatch.setattr(scorecard, "_sections", lambda results: [section])
     with pytest.raises(stvlib.StvlibError, match=r"a is 1\.104"):
         scorecard.check(*tables, ["data.nc"])
+
+
+def test_a_models_own_error_that_is_unknown_is_called_undetermined():
+    shown = digits.model_number(xr.Dataset(), "bernoulli_error")
+    assert [shown(e) for e in (float("nan"), 2e-11, 3e-8)] == ["undetermined", "< 1e-09", "3e-08"]

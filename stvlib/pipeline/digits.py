@@ -54,6 +54,8 @@ def model_number(waves: xr.Dataset, name: str) -> Callable[[float], str]:
 
 
 def _error(value: float, floor: float) -> str:
+    if math.isnan(value):
+        return "undetermined"
     return f"< {floor:.0e}" if value <= floor else f"{value:.0e}"
 
 
