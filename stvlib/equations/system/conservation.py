@@ -20,9 +20,10 @@ class Law(NamedTuple):
 
 def conservation_law(jets: Jets, equation: sympy.Expr) -> Law:
     printed = _printed_terms(equation)
-    if law := _integrated_once(jets, printed):
+    values = {term: jets.carried_out(term) for term in printed}
+    if law := _integrated_once(jets, printed, sympy.Add(*(values[term] for term in printed))):
         return law
-    _refuse_irreversible(jets, printed)
+    _refuse_irreversible(jets, values)
     density, flux, others = sympy.S.Zero, sympy.S.Zero, []
     for term in printed:
         # What is typed as a derivative keeps its form, which no integration could improve.
@@ -34,7 +35,7 @@ def conservation_law(jets: Jets, equation: sympy.Expr) -> Law:
             density += factor * inside
         else:
             flux += factor * inside
-    found = jets.split(sympy.Add(*(_cancelled(jets.carried_out(term)) for term in others)))
+    found = jets.split(sympy.Add(*(_cancelled(values[term]) for term in others)))
     if not vanishes(found[2]):
         raise _no_derivative(jets, others, found[2])
     law = Law(*(_cancelled(part) for part in (density + found[0], flux + found[1])))
@@ -43,12 +44,11 @@ def conservation_law(jets: Jets, equation: sympy.Expr) -> Law:
     return law
 
 
-def _integrated_once(jets: Jets, printed: list[sympy.Expr]) -> Law | None:
+def _integrated_once(jets: Jets, printed: list[sympy.Expr], whole: sympy.Expr) -> Law | None:
     """The law of an equation that is printed as its x-derivative, as Ostrovsky's is.
 
     What is no derivative there must be linear: it then has zero mean if the fields have.
     """
-    whole = sympy.Add(*map(jets.carried_out, printed))
     if not vanishes(whole - jets.mirrored(whole)):
         return None
     timed, outer, source = jets.split(whole)
@@ -98,9 +98,8 @@ def _subject(printed: list[sympy.Expr]) -> str:
     return f"{'Each of the terms' if printed[1:] else 'The term'} {_listed(printed)}"
 
 
-def _refuse_irreversible(jets: Jets, printed: list[sympy.Expr]) -> None:
+def _refuse_irreversible(jets: Jets, values: dict[sympy.Expr, sympy.Expr]) -> None:
     """x -> -x, t -> -t must change the sign of every term, as it does that of u_t."""
-    values = {term: jets.carried_out(term) for term in printed}
     kept = {term: value + jets.mirrored(value) for term, value in values.items()}
     if vanishes(sympy.Add(*kept.values())):
         return
