@@ -101,6 +101,8 @@ def diagram(branch: xr.Dataset) -> Figure:
     for i, (ax, y) in enumerate(zip(axes, ["height", size] * 2, strict=False)):
         _curve(ax, branch, y=y)
         style.mark_events(ax, branch, "speed", y)
+        if np.ptp(branch.speed.values) < 0.02 * abs(branch.speed).max():
+            ax.locator_params(axis="x", nbins=4)  # their labels are long
         if i > 1:
             span = slice(max(events[0] - 2, 0), events[-1] + 1)
             style.zoom(ax, branch.speed[span], branch[y][span])
